@@ -1,0 +1,4 @@
+libgw_a_SOURCES += \
+	gw/log.c gw/log.h
+
+include gw/tool/local.mk

@@ -1,0 +1,5 @@
+libmapping_a_SOURCES += \
+	mapping/disposition.c mapping/disposition.h \
+	mapping/event.c mapping/event.h \
+	mapping/log.h \
+	mapping/number.c mapping/number.h

@@ -1,0 +1,2 @@
+libtcap_a_SOURCES += \
+	tcap/sccp/unitdata.h

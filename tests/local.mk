@@ -1,0 +1,19 @@
+# A unit test is one file, tests/FOLDER/NAME_test.c, listed in check_PROGRAMS. tests/run finds and runs them all.
+LDADD += $(CMOCKA_LIBS)
+
+EXTRA_DIST += \
+	tests/conftest.py \
+	tests/e2e \
+	tests/pytest.ini \
+	tests/run \
+	tests/test_units.py \
+	tests/unit.h
+
+check-local:
+	SPIRITS_BUILD=$(abs_top_builddir) $(top_srcdir)/tests/run
+
+include tests/fuzz/local.mk
+include tests/gw/local.mk
+include tests/mapping/local.mk
+include tests/sip/local.mk
+include tests/tcap/local.mk
