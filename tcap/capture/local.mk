@@ -1,0 +1,3 @@
+libtcap_a_SOURCES += \
+	tcap/capture/capture.h \
+	tcap/capture/writer.h

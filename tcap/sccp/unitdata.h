@@ -7,14 +7,22 @@
 #include <stdint.h>
 #include <time.h>
 
+#include <osmocom/core/utils.h>
+
 #define SCCP_GT_MAX_DIGITS 32
 #define SCCP_DATA_MAX 4096 /* a LUDT holds 3952 octets, and so do 16 XUDT segments */
+#define SCCP_SSN_MANAGEMENT 1
 
+/* How point codes and SCCP addresses are coded. It says nothing about the TCAP above. */
 enum ss7_variant {
 	SS7_ITU,
 	SS7_ANSI,
-	SS7_JAPAN,
+	SS7_JAPAN, /* ITU with 16-bit point codes */
+	SS7_CHINA, /* ITU with 24-bit point codes */
 };
+
+/* "itu", "ansi", "japan" and "china", for get_value_string() and get_string_value(). */
+extern const struct value_string ss7_variant_names[];
 
 /* When and where a message was seen. */
 struct ss7_stamp {
@@ -25,7 +33,8 @@ struct ss7_stamp {
 
 struct sccp_addr {
 	bool route_on_gt;
-	bool national; /* bit 8 of the address indicator */
+	bool national;	/* bit 8 of the address indicator; the ANSI coding always sets it */
+	bool itu_coded; /* an international address in an ANSI network */
 	bool has_pc;
 	bool has_ssn;
 	uint8_t ssn;
@@ -34,7 +43,7 @@ struct sccp_addr {
 	uint8_t numbering_plan;
 	uint8_t nature;
 	uint32_t pc;
-	char digits[SCCP_GT_MAX_DIGITS + 1];
+	char digits[SCCP_GT_MAX_DIGITS + 1]; /* 0-9 and a-f, zeroed to the end */
 };
 
 struct sccp_unitdata {
@@ -42,7 +51,7 @@ struct sccp_unitdata {
 	enum ss7_variant variant;
 	/* Who can carry an answer back; NULL for what was only overheard. Copied into the answer. */
 	void *link;
-	bool has_label; /* SUA and IPA carry no MTP routing label */
+	bool has_label; /* captures of SUA and IPA have no MTP routing label */
 	uint32_t opc;
 	uint32_t dpc;
 	uint8_t sls;
