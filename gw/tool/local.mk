@@ -1,0 +1,7 @@
+bin_PROGRAMS += spirits
+
+spirits_SOURCES = \
+	gw/tool/command.c gw/tool/command.h \
+	gw/tool/commands.h \
+	gw/tool/main.c \
+	gw/tool/option.c

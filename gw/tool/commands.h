@@ -1,0 +1,5 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The commands of `spirits`. */
+#pragma once
+
+#include "gw/tool/command.h"
