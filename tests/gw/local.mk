@@ -1,0 +1,1 @@
+check_PROGRAMS += tests/gw/text_file_test

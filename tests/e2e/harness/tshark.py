@@ -9,6 +9,7 @@ ANSI = ("mtp3.standard:ANSI",)
 _USER0 = 147
 _ERROR_FIELDS = ("_ws.malformed", "_ws.expert.severity", "_ws.expert.message")
 _WARNING = 0x600000
+_HARMLESS = ("Source MAC must not be a group address",)  # the made-up Ethernet headers of the public captures
 
 
 def run(capture, *args, preferences=()):
@@ -56,4 +57,5 @@ def wrap(path, messages, dissector):
 
 def _errors(frame):
     notes = zip(frame["_ws.expert.severity"], frame["_ws.expert.message"])
-    return [message for severity, message in notes if int(severity, 0) >= _WARNING] or frame["_ws.malformed"]
+    return [message for severity, message in notes
+            if int(severity, 0) >= _WARNING and not message.startswith(_HARMLESS)] or frame["_ws.malformed"]
