@@ -3,3 +3,6 @@ libmapping_a_SOURCES += \
 	mapping/event.c mapping/event.h \
 	mapping/log.h \
 	mapping/number.c mapping/number.h
+
+include mapping/map/local.mk
+include mapping/mobility/local.mk

@@ -1,0 +1,2 @@
+libmapping_a_SOURCES += \
+	mapping/map/address.c mapping/map/address.h
