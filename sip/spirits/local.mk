@@ -1,0 +1,2 @@
+libsip_a_SOURCES += \
+	sip/spirits/body.h

@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* A request that has come in, and its answer. */
+#pragma once
+
+#include <sofia-sip/tport.h>
+
+#include "sip/stack/stack.h"
+
+/* Good only until the handler returns. It has Via, From, To, Call-ID and CSeq. */
+struct sip_request {
+	struct sip_stack *stack;
+	msg_t *msg;
+	const sip_t *sip;
+	struct sip_flow flow;
+	tport_t *connection; /* NULL over UDP */
+	uint64_t key;	     /* the same for its retransmissions */
+	/* Keep the answer, and repeat it to retransmissions. Set only once the request has authenticated. */
+	bool remember;
+};
+
+struct sip_reply {
+	int status;
+	const char *phrase;  /* NULL for the usual one */
+	const char *why;     /* for a Warning; may be NULL, or quote outsiders */
+	const char *headers; /* whole lines; may be NULL */
+	/* The response is part of a dialog: it gets our Contact, and the request's Record-Route. */
+	bool in_dialog;
+	uint64_t tag; /* for a To that has none; 0 makes one up */
+};
+
+void sip_request_reply(struct sip_request *request, const struct sip_reply *reply);
+struct sip_body sip_request_body(const struct sip_request *request);
+
+/* For an answer that must wait, as for the store. Answering frees it. */
+struct sip_deferred;
+struct sip_deferred *sip_request_defer(struct sip_request *request);
+void sip_deferred_reply(struct sip_deferred *deferred, const struct sip_reply *reply);
+
+/* Adds a header's value, or a URI, as text. */
+void text_add_header_value(struct text *text, const void *header);
+void text_add_url(struct text *text, const url_t *url);

@@ -1,0 +1,3 @@
+libsip_a_SOURCES += \
+	sip/subscription/package.h \
+	sip/subscription/subscription.h

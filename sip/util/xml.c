@@ -1,0 +1,149 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "sip/util/xml.h"
+
+#include <ctype.h>
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include <libxml/parser.h>
+
+#define OPTIONS (XML_PARSE_NONET | XML_PARSE_NOERROR | XML_PARSE_NOWARNING | XML_PARSE_NOCDATA | XML_PARSE_COMPACT)
+/* The parser's dictionary of names only grows, and outsiders choose the names. */
+#define DICTIONARY_MOST 1000
+
+static void refuse_doctype(void *ctx, const xmlChar *name, const xmlChar *public_id, const xmlChar *system_id)
+{
+	xmlParserCtxt *parser = ctx;
+
+	(void)name, (void)public_id, (void)system_id;
+	snprintf(parser->_private, XML_WHY_SIZE, "a DOCTYPE is not accepted");
+	xmlStopParser(parser);
+}
+
+static void keep_quiet(void *ctx, const char *format, ...)
+{
+	(void)ctx, (void)format;
+}
+
+/* Making a parser costs as much as using it. */
+static xmlParserCtxt *shared_parser(void)
+{
+	static xmlParserCtxt *parser;
+
+	if (parser && xmlDictSize(parser->dict) < DICTIONARY_MOST && xmlDictGetUsage(parser->dict) < 1 << 20)
+		return parser;
+	xmlFreeParserCtxt(parser);
+	xmlSetGenericErrorFunc(NULL, keep_quiet); /* errors of conversion bypass the parser's options */
+	parser = xmlNewParserCtxt();
+	if (!parser)
+		abort();
+	parser->sax->internalSubset = refuse_doctype;
+	return parser;
+}
+
+/* The encoding that overrules the XML declaration, or NULL. The order is RFC 7303's, but the bytes are believed
+ * before a label that they contradict: libraries often write UTF-8 under a declaration of UTF-16. */
+static const char *true_encoding(const unsigned char *data, size_t len, const char *charset)
+{
+	const size_t declaration = len < 60 ? len : 60;
+
+	if (len < 4)
+		return NULL;
+	if (memcmp(data, "\xff\xfe", 2) == 0 || (data[0] && !data[1]))
+		return "UTF-16LE";
+	if (memcmp(data, "\xfe\xff", 2) == 0 || (!data[0] && data[1]))
+		return "UTF-16BE";
+	if (memcmp(data, "\xef\xbb\xbf", 3) == 0)
+		return "UTF-8";
+	if (charset && strcasestr(charset, "ISO-8859-1"))
+		return "ISO-8859-1";
+	return memmem(data, declaration, "UTF-16", 6) || memmem(data, declaration, "utf-16", 6) ? "UTF-8" : NULL;
+}
+
+/* A byte-order mark has done its job, and XML allows no white space before the declaration, which templates add. */
+static size_t preamble_len(const unsigned char *data, size_t len, const char *encoding)
+{
+	size_t skip = 0;
+
+	if (encoding && strncmp(encoding, "UTF-16", 6) == 0)
+		return data[0] >= 0xfe ? 2 : 0;
+	if (len >= 3 && memcmp(data, "\xef\xbb\xbf", 3) == 0)
+		skip = 3;
+	while (skip < len && isspace(data[skip]))
+		skip++;
+	return skip;
+}
+
+xmlDoc *xml_read(const void *data, size_t len, const char *charset, char why[XML_WHY_SIZE])
+{
+	xmlParserCtxt *parser = shared_parser();
+	const char *encoding = true_encoding(data, len, charset);
+	size_t skip = preamble_len(data, len, encoding);
+	const xmlError *error;
+	xmlDoc *doc = NULL;
+
+	why[0] = '\0';
+	parser->_private = why;
+	xmlCtxtResetLastError(parser);
+	/* The parser keeps this option from one document to the next. */
+	parser->options &= ~XML_PARSE_IGNORE_ENC;
+	if (len < INT_MAX)
+		doc = xmlCtxtReadMemory(parser, (const char *)data + skip, (int)(len - skip), NULL, encoding,
+					OPTIONS | (encoding ? XML_PARSE_IGNORE_ENC : 0));
+	if (doc && !why[0] && xmlDocGetRootElement(doc))
+		return doc;
+	xmlFreeDoc(doc);
+	error = xmlCtxtGetLastError(parser);
+	if (!why[0] && error && error->message)
+		snprintf(why, XML_WHY_SIZE, "XML line %d: %.*s", error->line, (int)strcspn(error->message, "\n"),
+			 error->message);
+	else if (!why[0])
+		snprintf(why, XML_WHY_SIZE, "the body is no XML document");
+	return NULL;
+}
+
+bool xml_is(const xmlNode *node, const char *namespace, const char *name)
+{
+	return node->type == XML_ELEMENT_NODE && node->ns && node->ns->href &&
+	       strcmp((const char *)node->name, name) == 0 && strcmp((const char *)node->ns->href, namespace) == 0;
+}
+
+/* A comment may cut the text into several nodes. */
+static const char *join_text(char *buf, size_t size, const xmlNode *node)
+{
+	size_t len = 0;
+
+	for (; node; node = node->next) {
+		if (node->type != XML_TEXT_NODE || !node->content)
+			continue;
+		for (const xmlChar *c = node->content; *c; c++) {
+			if (isspace(*c) && (!len || len + 1 == size))
+				continue;
+			if (len + 1 == size)
+				return NULL;
+			buf[len++] = (char)*c;
+		}
+	}
+	while (len && isspace((unsigned char)buf[len - 1]))
+		len--;
+	buf[len] = '\0';
+	return buf;
+}
+
+const char *xml_text(char *buf, size_t size, const xmlNode *element)
+{
+	return join_text(buf, size, element->children);
+}
+
+const char *xml_attribute(char *buf, size_t size, const xmlNode *element, const char *name)
+{
+	const xmlAttr *attribute = element->properties;
+
+	/* Clients that prefix their elements sometimes prefix the attributes too. */
+	while (attribute &&
+	       (strcmp((const char *)attribute->name, name) != 0 || (attribute->ns && attribute->ns != element->ns)))
+		attribute = attribute->next;
+	return join_text(buf, size, attribute ? attribute->children : NULL);
+}
