@@ -4,9 +4,9 @@ AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir) $(ASN1_CPPFLAGS) $(DEPS_CFLAGS)
 AM_CFLAGS = -std=gnu11 -pthread $(WARN_CFLAGS) $(SANITIZE_FLAGS)
 AM_LDFLAGS = -Wl,--as-needed
 
-# In link order: each library uses only those after it.
+# In link order: each library uses only those after it, but the generated code calls back into the arena.
 noinst_LIBRARIES = libgw.a libsip.a libmapping.a libtcap.a libasn1.a
-LDADD = $(noinst_LIBRARIES) $(ASN1_GENERATED) $(DEPS_LIBS) -lm
+LDADD = $(noinst_LIBRARIES) $(ASN1_GENERATED) libasn1.a $(DEPS_LIBS) -lm
 
 libgw_a_SOURCES =
 libsip_a_SOURCES =

@@ -53,7 +53,10 @@ AC_SUBST([WARN_CFLAGS])
 
 AC_ARG_ENABLE([sanitize], [AS_HELP_STRING([--enable-sanitize], [build with ASan and UBSan])])
 AS_IF([test "$enable_sanitize" = yes],
-	[SANITIZE_FLAGS="-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer"])
+	[SANITIZE_FLAGS="-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer"
+	 # asn1c's runtime shifts negative integers, and copies no bytes from a null pointer.
+	 ASN1_SANITIZE_FLAGS="-fno-sanitize=shift,nonnull-attribute"])
+AC_SUBST([ASN1_SANITIZE_FLAGS])
 AC_SUBST([SANITIZE_FLAGS])
 
 AC_CONFIG_FILES([Makefile])

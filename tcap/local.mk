@@ -1,5 +1,18 @@
 libtcap_a_SOURCES += \
+	tcap/codec/ansi.c \
+	tcap/codec/itu.c \
+	tcap/codec/itu_portion.c \
+	tcap/codec/message.c \
+	tcap/codec/variant.h \
+	tcap/counters.c tcap/counters.h \
+	tcap/dialogue.h \
+	tcap/dialogue/local.c \
+	tcap/dialogue/lookup.c \
+	tcap/dialogue/peer.c tcap/dialogue/peer.h \
+	tcap/dialogue/repeat.c tcap/dialogue/repeat.h \
+	tcap/dialogue/stack.c tcap/dialogue/stack.h \
 	tcap/log.h \
+	tcap/message.h \
 	tcap/table.c tcap/table.h
 
 include tcap/capture/local.mk
