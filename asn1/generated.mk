@@ -19,7 +19,7 @@ libgenerated.a: $(objects) gen.stamp
 	rm -f $@ && $(AR) rcs $@ $(objects)
 
 gen/%.o: gen/%.c
-	$(CC) $(CFLAGS) -w -MMD -MP -Igen -I$(top) -include asn1/runtime.h -c -o $@ $<
+	$(CC) $(CFLAGS) -w -D_DEFAULT_SOURCE -MMD -MP -Igen -I$(top) -include asn1/runtime.h -c -o $@ $<
 
 -include $(objects:.o=.d)
 

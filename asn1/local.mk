@@ -7,7 +7,7 @@ libasn1_a_SOURCES += \
 	asn1/arena.c asn1/arena.h \
 	asn1/codec.c asn1/codec.h
 
-ASN1_CPPFLAGS = -isystem asn1/gen
+ASN1_CPPFLAGS = -D_DEFAULT_SOURCE -isystem asn1/gen
 ASN1_GENERATED = asn1/libgenerated.a
 
 # The generated files' names are not known to automake, so a make of its own builds them.
