@@ -1,0 +1,3 @@
+check_PROGRAMS += \
+	tests/tcap/dialogue_test \
+	tests/tcap/message_test
