@@ -7,17 +7,18 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <sys/socket.h>
 
-#include <sofia-sip/msg.h>
+#include <sofia-sip/sip.h>
 
-/* Any text may be NULL, and may come from outside. */
+/* All but the action may be NULL, and any text may come from outside. */
 struct audit_record {
 	const char *action; /* "subscribe", "refresh", "unsubscribe", "end", "refuse", "login" ... */
 	const char *user;
-	msg_t *request;	  /* gives the peer, the method, the Call-ID and the event package */
-	const char *peer; /* where there is no request */
-	const char *what; /* the events and lines, such as "TA 2025550143, TD 2025550143 (R)" */
-	int status;	  /* of the response, or 0 */
+	const struct sockaddr *peer;
+	const sip_t *request; /* gives the method, the Call-ID and the event package */
+	const char *what;     /* the events and lines, such as "TA 2025550143, TD 2025550143 (R)" */
+	int status;	      /* of the response, or 0 */
 	const char *reason;
 };
 

@@ -2,17 +2,27 @@
 /* Who sent this request? By a trusted peer's word, a client certificate or a digest. `now` is in microseconds. */
 #pragma once
 
-#include <sofia-sip/nta_tport.h>
+#include <sofia-sip/tport.h>
 
 #include "sip/auth/audit.h"
 #include "sip/auth/settings.h"
+
+/* A request as it arrived. */
+struct auth_request {
+	const sip_t *sip;
+	const struct sockaddr *peer;
+	const struct sockaddr *local; /* where it arrived; may be NULL */
+	/* Where it came over a connection, and only while sofia delivers it. Otherwise NULL. */
+	tport_t *tport;
+	const msg_t *msg;
+};
 
 /* The response for a request that has not authenticated. It is already in the audit log. */
 struct auth_refusal {
 	int status;
 	const char *phrase;
 	const char *why;    /* for a Warning; NULL for a plain challenge */
-	char headers[1024]; /* for SIPTAG_HEADER_STR(); may be empty */
+	char headers[1024]; /* lines that end in CRLF; may be empty */
 };
 
 struct auth_result {
@@ -41,9 +51,9 @@ struct audit *auth_audit(const struct auth *auth);
 /* NULL if there is no such user now. */
 const struct user *auth_user(const struct auth *auth, const char *name);
 
-/* Call it once for each request, within nta's callback, with the transport from nta_incoming_transport().
- * Returns result->user. It keeps nothing for a request that fails but a count in a table of fixed size. */
-const struct user *auth_check(struct auth *auth, msg_t *request, tport_t *tport, int64_t now,
+/* Call it once for each request. Returns result->user.
+ * It keeps nothing for a request that fails but a count in a table of fixed size. */
+const struct user *auth_check(struct auth *auth, const struct auth_request *request, int64_t now,
 			      struct auth_result *result);
 
 /* Checks a password that came in clear, as from a web form, under the same lockout and audit. */

@@ -46,8 +46,8 @@ struct digest_login {
 	char *password;
 };
 
-/* Answers the strongest challenge of a 401 or 407: a whole Authorization or Proxy-Authorization line for
- * SIPTAG_HEADER_STR(), on the talloc context `ctx`. NULL if no challenge is one that we know. */
+/* Answers the strongest challenge of a 401 or 407: a whole Authorization or Proxy-Authorization line with
+ * its CRLF, on the talloc context `ctx`. NULL if no challenge is one that we know. */
 char *digest_answer(void *ctx, const sip_t *response, const struct digest_login *login, const char *method,
 		    const char *uri);
 /* Whether the response refuses only the nonce, so that the same password is worth another try. */

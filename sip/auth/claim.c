@@ -1,0 +1,140 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "sip/auth/claim.h"
+
+#include <arpa/inet.h>
+#include <string.h>
+#include <strings.h>
+
+#include <sofia-sip/hostdomain.h>
+#include <sofia-sip/sip_extra.h>
+#include <sofia-sip/sip_header.h>
+#include <sofia-sip/su_string.h>
+#include <xxhash.h>
+
+#include <osmocom/core/utils.h>
+
+#define URI_MAX 1024
+
+static bool same_place(const url_t *url, const char *host, const char *port)
+{
+	return url->url_host && host && (strcasecmp(url->url_host, host) == 0 || host_cmp(url->url_host, host) == 0) &&
+	       (!url->url_port || !port || strcmp(url->url_port, port) == 0);
+}
+
+static bool same_target(const url_t *a, const url_t *b)
+{
+	return su_strmatch(a->url_user, b->url_user) &&
+	       ((!a->url_host && !b->url_host) || same_place(a, b->url_host, b->url_port));
+}
+
+static bool names_local_address(const url_t *url, const struct sockaddr *local)
+{
+	struct in6_addr address = auth_address(local);
+	struct trusted_peer own = { address, 128 };
+	char text[INET6_ADDRSTRLEN + 4];
+
+	return local && same_place(url, trusted_peer_format(text, &own), NULL);
+}
+
+/* The gateway under one of its names, or a proxy that the client sent the request to. */
+static bool names_server(const struct auth_request *request, const url_t *url, const char *realm)
+{
+	const url_t *target = request->sip->sip_request->rq_url;
+
+	if (same_place(url, target->url_host, target->url_port) || same_place(url, realm, NULL))
+		return true;
+	for (const sip_via_t *via = request->sip->sip_via; via && via->v_next; via = via->v_next)
+		if (same_place(url, via->v_host, via->v_port))
+			return true;
+	return names_local_address(url, request->local);
+}
+
+/* RFC 3261 22.4 allows for proxies that rewrite the Request-URI, and SIPp names only the server that it talks to. */
+bool claim_uri_matches(const struct auth_request *request, const char *uri, const char *realm)
+{
+	const sip_t *sip = request->sip;
+	const url_t *target = sip->sip_request->rq_url;
+	bool proxied = sip->sip_via && sip->sip_via->v_next;
+	char copy[URI_MAX];
+	url_t url = { 0 };
+
+	if (OSMO_STRLCPY_ARRAY(copy, uri) >= sizeof(copy) || url_d(&url, copy) < 0)
+		return false;
+	if (same_target(&url, target) || (proxied && sip->sip_to && same_target(&url, sip->sip_to->a_url)))
+		return true;
+	return (!url.url_user || su_strmatch(url.url_user, target->url_user)) && names_server(request, &url, realm);
+}
+
+static uint64_t mix(uint64_t hash, const char *text)
+{
+	return text ? XXH3_64bits_withSeed(text, strlen(text), hash) : hash + 1;
+}
+
+static uint64_t mix_url(uint64_t hash, const url_t *url)
+{
+	return mix(mix(mix(mix(hash, url->url_user), url->url_host), url->url_port), url->url_params);
+}
+
+uint64_t claim_fingerprint(const struct auth_request *request, const char *response, uint64_t seed)
+{
+	const sip_t *sip = request->sip;
+	const struct {
+		struct in6_addr peer;
+		uint64_t cseq, expires;
+	} fixed = { auth_address(request->peer), sip->sip_cseq ? sip->sip_cseq->cs_seq : 0,
+		    sip->sip_expires ? sip->sip_expires->ex_delta + 1 : 0 };
+	uint64_t hash = mix(XXH3_64bits_withSeed(&fixed, sizeof(fixed), seed), response);
+
+	hash = mix_url(hash, sip->sip_request->rq_url);
+	hash = mix(hash, sip->sip_call_id ? sip->sip_call_id->i_id : NULL);
+	hash = mix(hash, sip->sip_from ? sip->sip_from->a_tag : NULL);
+	hash = mix(hash, sip->sip_to ? sip->sip_to->a_tag : NULL);
+	hash = mix(hash, sip->sip_via ? sip->sip_via->v_branch : NULL);
+	if (sip->sip_event)
+		hash = mix(mix(hash, sip->sip_event->o_type), sip->sip_event->o_id);
+	if (sip->sip_contact)
+		hash = mix_url(hash, sip->sip_contact->m_url);
+	for (const sip_record_route_t *route = sip->sip_record_route; route; route = route->r_next)
+		hash = mix_url(hash, route->r_url);
+	if (sip->sip_payload)
+		hash = XXH3_64bits_withSeed(sip->sip_payload->pl_data, sip->sip_payload->pl_len, hash);
+	return hash;
+}
+
+static const struct user *first_asserted(const sip_p_asserted_identity_t *header, const struct auth_settings *settings)
+{
+	const struct user *user = NULL;
+	char uri[URI_MAX];
+
+	for (; header && !user; header = header->paid_next)
+		if ((size_t)url_e(uri, sizeof(uri), header->paid_url) < sizeof(uri) && strchr(uri, ':'))
+			user = users_find_identity(settings->users, uri, settings->realm);
+	return user;
+}
+
+/* sofia's parser knows the header only where its extensions are switched on. */
+const struct user *claim_asserted_user(const struct auth_request *request, const struct auth_settings *settings)
+{
+	const struct user *user = first_asserted(sip_p_asserted_identity(request->sip), settings);
+	su_home_t home = SU_HOME_INIT(home);
+
+	for (const sip_unknown_t *header = request->sip->sip_unknown; header && !user; header = header->un_next)
+		if (su_casematch(header->un_name, "P-Asserted-Identity"))
+			user = first_asserted(sip_p_asserted_identity_make(&home, header->un_value), settings);
+	su_home_deinit(&home);
+	return user;
+}
+
+const struct user *claim_certified_user(const struct auth_request *request, const struct auth_settings *settings)
+{
+	const struct user *user = NULL;
+	const su_strlst_t *names;
+
+	/* Without authorities of the operator's choice, a peer that we called was verified by the public ones. */
+	if (!settings->tls_trust || !request->tport || !tport_is_verified(request->tport))
+		return NULL;
+	names = tport_delivered_from_subjects(request->tport, request->msg);
+	for (size_t i = 0; names && !user && i < su_strlst_len(names); i++)
+		user = users_find_identity(settings->users, su_strlst_item(names, i), settings->realm);
+	return user;
+}
