@@ -1,5 +1,14 @@
+bin_PROGRAMS += spirits-gw
+spirits_gw_SOURCES = gw/main.c
+
 libgw_a_SOURCES += \
+	gw/gateway.c gw/gateway.h \
 	gw/log.c gw/log.h \
+	gw/parts.c \
+	gw/vty.h \
 	gw/text_file.c gw/text_file.h
 
+include gw/config/local.mk
+include gw/console/local.mk
+include gw/source/local.mk
 include gw/tool/local.mk

@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The `spirits` block of the configuration, as typed values.
+ *
+ * A configuration never changes once it is loaded. A reload, or a command on the console, builds a new one, which
+ * takes the old one's place only if it is good. Each is one talloc tree. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include <osmocom/core/linuxlist.h>
+
+#include "gw/config/http.h"
+#include "gw/config/signalling.h"
+
+struct config_origin;
+
+struct config {
+	char *file;
+	struct config_origin *origin; /* which line said what; private to core/ */
+
+	/* One member for each section. */
+	struct config_signalling signalling;
+
+	struct config_http http;
+};
+
+enum config_purpose {
+	CONFIG_START,  /* also applies the libraries' blocks: `line vty`, `log` and `cs7`. Starts no ASP. */
+	CONFIG_CHECK,  /* opens no socket and creates no file */
+	CONFIG_RELOAD, /* reads the libraries' blocks for their syntax alone */
+};
+
+/* Sets up the VTY and its grammar. Once in a process, after logging. */
+void config_grammar_init(void *ctx);
+
+/* On failure returns NULL, and in `*error`, which belongs to `ctx`, "FILE:LINE: text: cause". */
+struct config *config_load(void *ctx, const char *file, enum config_purpose purpose, char **error);
+
+/* The `spirits` block as text that loads to the same state. */
+char *config_text(void *ctx, const struct config *config);
+
+/* The lines that differ between the two and that only a restart applies, by name; NULL if there are none. */
+char *config_restart_needed(void *ctx, const struct config *running, const struct config *fresh);
+
+/* Whom the console's commands edit. */
+struct config_owner {
+	const struct config *(*running)(void *priv);
+	/* Takes `fresh` over. Returns what config_restart_needed() says of it, as a child of `fresh`. */
+	const char *(*replace)(void *priv, struct config *fresh);
+	void *priv;
+};
+
+void config_set_owner(const struct config_owner *owner);

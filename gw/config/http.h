@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The `http` lines. */
+#pragma once
+
+struct config_http {
+	const char *address; /* NULL: no port is opened */
+	unsigned int port;
+	const char *certificate; /* with `key`, the port speaks TLS */
+	const char *key;
+};
+
+extern const struct config_section config_http_section;

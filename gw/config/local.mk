@@ -1,0 +1,18 @@
+libgw_a_SOURCES += \
+	gw/config/core/advice.c \
+	gw/config/core/config.c gw/config/config.h \
+	gw/config/core/edit.c \
+	gw/config/core/grammar.c \
+	gw/config/core/internal.h \
+	gw/config/core/reader.c \
+	gw/config/core/section.c gw/config/section.h \
+	gw/config/core/setting.c
+
+# The sections.
+libgw_a_SOURCES += \
+	gw/config/http.c gw/config/http.h \
+	gw/config/numbering.c \
+	gw/config/role.c \
+	gw/config/sections.c \
+	gw/config/signalling.h \
+	gw/config/sources.c

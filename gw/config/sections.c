@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Every section of the `spirits` block, in the order in which they are checked and written. */
+#include "gw/config/section.h"
+
+const struct config_section *const config_sections[] = {
+	&config_sources_section,
+	&config_role_section,
+	&config_numbering_section,
+
+	&config_http_section,
+
+	NULL,
+};

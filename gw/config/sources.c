@@ -1,0 +1,111 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The `source` lines. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "gw/config/section.h"
+
+const char *source_kind_name(enum source_kind kind)
+{
+	static const char *const names[SOURCE_KIND_END] = {
+		[SOURCE_CAPTURE] = "capture",
+		[SOURCE_SIGTRAN] = "sigtran",
+		[SOURCE_INTERFACE] = "interface",
+	};
+
+	return names[kind];
+}
+
+static struct config_source *find(struct config_signalling *signalling, enum source_kind kind, const char *name)
+{
+	for (size_t i = 0; i < signalling->source_count; i++) {
+		if (signalling->sources[i].kind == kind && strcmp(signalling->sources[i].name, name) == 0)
+			return &signalling->sources[i];
+	}
+	return NULL;
+}
+
+static const char *add(struct config_line *line, enum source_kind kind, const char *name, const char *filter)
+{
+	struct config_signalling *signalling = &line->config->signalling;
+	struct config_source *source = find(signalling, kind, name);
+
+	if (!source) {
+		signalling->sources = talloc_realloc(line->config, signalling->sources, struct config_source,
+						     signalling->source_count + 1);
+		source = &signalling->sources[signalling->source_count++];
+	}
+	*source = (struct config_source){ kind, talloc_strdup(line->config, name), filter, line->number };
+	return NULL;
+}
+
+static const char *capture_name(const struct config_line *line, int first)
+{
+	return strcmp(config_rest(line, first), "-") == 0 ? "-" : config_path(line, first);
+}
+
+static const char *add_capture(struct config_line *line)
+{
+	return add(line, SOURCE_CAPTURE, capture_name(line, 0), NULL);
+}
+
+static const char *add_sigtran(struct config_line *line)
+{
+	return add(line, SOURCE_SIGTRAN, talloc_asprintf(line->config, "%lu", strtoul(line->argv[0], NULL, 10)), NULL);
+}
+
+static const char *add_interface(struct config_line *line)
+{
+	return add(line, SOURCE_INTERFACE, line->argv[0], line->argc > 1 ? config_rest(line, 1) : NULL);
+}
+
+static const char *remove_source(struct config_line *line)
+{
+	struct config_signalling *signalling = &line->config->signalling;
+	enum source_kind kind = 0;
+	struct config_source *source;
+
+	while (strcmp(source_kind_name(kind), line->argv[0]) != 0)
+		kind++;
+	source = find(signalling, kind, kind == SOURCE_CAPTURE ? capture_name(line, 1) : line->argv[1]);
+	if (!source)
+		return "there is no such source";
+	signalling->source_count--;
+	memmove(source, source + 1, (signalling->sources + signalling->source_count - source) * sizeof(*source));
+	return NULL;
+}
+
+static bool check(struct config *config)
+{
+	return config->signalling.source_count ||
+	       config_fail(config, 0, "no source: add `source sigtran`, `source interface` or `source capture`");
+}
+
+static void write_sources(FILE *out, const struct config *config)
+{
+	for (size_t i = 0; i < config->signalling.source_count; i++) {
+		const struct config_source *source = &config->signalling.sources[i];
+
+		fprintf(out, " source %s %s", source_kind_name(source->kind), config_path_text(config, source->name));
+		if (source->filter)
+			fprintf(out, " filter %s", source->filter);
+		fputc('\n', out);
+	}
+}
+
+static const struct config_command commands[] = {
+	{ .syntax = "source capture .FILE", .help = "A capture file, a named pipe, or -", .apply = add_capture },
+	{ .syntax = "source sigtran <0-15>", .help = "The links of a cs7 instance", .apply = add_sigtran },
+	{ .syntax = "source interface NAME", .help = "A tap on a network interface", .apply = add_interface },
+	{ .syntax = "source interface NAME filter .EXPRESSION",
+	  .help = "A tap, with a pcap filter",
+	  .apply = add_interface },
+	{ .syntax = "no source (capture|sigtran|interface) .NAME", .help = "Remove a source", .apply = remove_source },
+};
+
+const struct config_section config_sources_section = {
+	.restart_for = "source",
+	SECTION_COMMANDS(commands),
+	.check = check,
+	.write = write_sources,
+};

@@ -1,0 +1,2 @@
+libgw_a_SOURCES += \
+	gw/console/console.c gw/console/console.h

@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The daemon: its configuration, its parts and the loop that they share. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include <osmocom/core/linuxlist.h>
+
+#include "gw/config/config.h"
+
+/* The talloc parent of every part. A part's member is NULL unless it is running. */
+struct gateway {
+	/* Replaced at each reload and console edit. A part that keeps a pointer into it renews that in reload(). */
+	const struct config *config;
+	/* The one that the daemon started with, which stays: read here what only a restart applies. */
+	const struct config *boot_config;
+	size_t parts_started;
+	bool stopping;
+
+	struct signalling *signalling;
+	struct mapper *mapper;
+
+	struct notifier *notifier;
+
+	struct llist_head sources;
+
+	struct http *http;
+};
+
+/* One row of the table in parts.c. Parts start and reload in its order, and drain and stop in the opposite one.
+ * Each function is optional. */
+struct gateway_part {
+	/* Returns 0, or the exit status from gateway_fail(). stop() is not called after a failure. */
+	int (*start)(struct gateway *gateway);
+	/* gateway->config is new and has passed its checks; `old` is freed afterwards. */
+	void (*reload)(struct gateway *gateway, const struct config *old);
+	/* Before each wait of the loop. */
+	void (*prepare)(struct gateway *gateway);
+	/* Shutdown begins: take no new work, and finish what is held. */
+	void (*drain)(struct gateway *gateway);
+	/* The loop runs on after drain(), for a short while, as long as this is true. */
+	bool (*busy)(const struct gateway *gateway);
+	void (*stop)(struct gateway *gateway);
+};
+
+/* Ends in NULL. */
+extern const struct gateway_part *const gateway_parts[];
+
+#define EXIT_BAD_CONFIG 2
+
+/* Tells the operator why the daemon cannot start, as FILE:LINE if `line` is not 0. Returns `status`. */
+int gateway_fail(const struct gateway *gateway, int status, unsigned int line, const char *format, ...)
+	__attribute__((format(printf, 4, 5)));
+
+/* Microseconds on the monotonic clock. */
+int64_t gateway_now(void);
+
+/* Takes `config` over, serves until a signal ends it, and returns the exit status. */
+int gateway_run(void *ctx, struct config *config);
+
+/* Loads the file again. Returns false, with nothing changed, if it is bad. `*note`, under `ctx`, says what happened. */
+bool gateway_reload(struct gateway *gateway, void *ctx, char **note);

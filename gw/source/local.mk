@@ -1,0 +1,2 @@
+libgw_a_SOURCES += \
+	gw/source/source.c gw/source/source.h

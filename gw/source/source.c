@@ -1,0 +1,79 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "gw/source/source.h"
+
+#include <osmocom/core/talloc.h>
+
+static const struct source_driver *const drivers[SOURCE_KIND_END] = {
+	[SOURCE_CAPTURE] = NULL,
+};
+
+const char *source_state_name(enum source_state state)
+{
+	static const char *const names[] = { [SOURCE_DOWN] = "down", [SOURCE_UP] = "up", [SOURCE_ENDED] = "ended" };
+
+	return names[state];
+}
+
+void source_deliver(struct source *source, const struct sccp_unitdata *unitdata)
+{
+	(void)source, (void)unitdata;
+}
+
+void source_send(const struct sccp_unitdata *unitdata)
+{
+	struct source *source = unitdata->link;
+
+	source->driver->send(source, unitdata);
+}
+
+static void stop(struct gateway *gateway)
+{
+	struct source *source, *next;
+
+	llist_for_each_entry_safe(source, next, &gateway->sources, entry) {
+		source->driver->close(source);
+		llist_del(&source->entry);
+		talloc_free(source);
+	}
+}
+
+static int start(struct gateway *gateway)
+{
+	const struct config_signalling *config = &gateway->boot_config->signalling;
+
+	for (size_t i = 0; i < config->source_count; i++) {
+		struct source *source = talloc_zero(gateway, struct source);
+		int status;
+
+		source->gateway = gateway;
+		source->config = &config->sources[i];
+		source->driver = drivers[source->config->kind];
+		if (!source->driver)
+			continue;
+		status = source->driver->open(source);
+		if (status) {
+			talloc_free(source);
+			stop(gateway);
+			return status;
+		}
+		llist_add_tail(&source->entry, &gateway->sources);
+	}
+	return 0;
+}
+
+static bool busy(const struct gateway *gateway)
+{
+	const struct source *source;
+
+	llist_for_each_entry(source, &gateway->sources, entry) {
+		if (source->driver->busy && source->driver->busy(source))
+			return true;
+	}
+	return false;
+}
+
+const struct gateway_part sources_part = {
+	.start = start,
+	.busy = busy,
+	.stop = stop,
+};
