@@ -9,11 +9,9 @@
 
 #include <osmocom/core/utils.h>
 
-#include "mapping/mobility/csv.h"
-
 #define DIGITS "0123456789"
 #define SHORTEST_ID 6
-#define DIRECTORY_LIMIT 5000000
+#define CELL_SIZE 96
 
 struct listing {
 	uint64_t id; /* its value, since a spreadsheet drops leading zeros */
@@ -21,18 +19,19 @@ struct listing {
 	char number[MOBILE_NUMBER_SIZE];
 };
 
-struct directory {
-	struct listing *listings; /* sorted by id */
-	size_t count;
+struct columns {
+	size_t number;
+	size_t ids[2]; /* a sheet may have one for the MIN and one for the IMSI */
+	size_t id_count;
 };
 
-struct reader {
-	struct directory *directory;
+struct directory {
+	struct listing *listings; /* sorted by id, once finished */
+	size_t count;
 	directory_refuse_fn *refuse;
 	void *priv;
-	size_t number_column;
-	size_t id_columns[2]; /* a sheet may have one for the MIN and one for the IMSI */
-	size_t id_count;
+	struct columns columns;
+	bool past_headings;
 };
 
 static bool names_any(const char *heading, const char *const *words)
@@ -47,12 +46,12 @@ static bool names_any(const char *heading, const char *const *words)
 }
 
 /* A heading row can put the columns in any order, among others. Without one, the MIN or IMSI is first. */
-static void reader_take_headings(struct reader *reader, const struct csv_row *row)
+static void columns_from_headings(struct columns *columns, const struct directory_row *row)
 {
 	static const char *const ids[] = { "imsi", "min", "msid", "identity", NULL };
 	static const char *const numbers[] = { "msisdn", "mdn", NULL };
 	static const char *const loose_numbers[] = { "number", "phone", "telephone", "line", "dn", NULL };
-	struct reader found = *reader;
+	struct columns found = *columns;
 	int best = 0;
 
 	found.id_count = 0;
@@ -60,22 +59,22 @@ static void reader_take_headings(struct reader *reader, const struct csv_row *ro
 		int rank = names_any(row->cells[i], numbers) ? 2 : names_any(row->cells[i], loose_numbers);
 
 		if (names_any(row->cells[i], ids)) {
-			if (found.id_count < ARRAY_SIZE(found.id_columns))
-				found.id_columns[found.id_count++] = i;
+			if (found.id_count < ARRAY_SIZE(found.ids))
+				found.ids[found.id_count++] = i;
 		} else if (rank > best) {
 			best = rank;
-			found.number_column = i;
+			found.number = i;
 		}
 	}
 	if (!found.id_count && best)
-		found.id_columns[found.id_count++] = found.number_column == 0;
+		found.ids[found.id_count++] = found.number == 0;
 	else if (found.id_count && !best)
-		found.number_column = found.id_columns[0] == 0;
+		found.number = found.ids[0] == 0;
 	if (found.id_count)
-		*reader = found;
+		*columns = found;
 }
 
-static bool row_is_heading(const struct csv_row *row)
+static bool row_is_heading(const struct directory_row *row)
 {
 	for (size_t i = 0; i < row->count; i++) {
 		size_t digits = 0;
@@ -100,11 +99,13 @@ static bool is_mangled(const char *text)
 }
 
 /* Returns NULL, or what is wrong with the cell. */
-static const char *cell_read(struct number *number, const struct csv_row *row, size_t column)
+static const char *cell_read(struct number *number, const struct directory_row *row, size_t column)
 {
-	char text[CSV_CELL_SIZE];
+	char text[CELL_SIZE];
 	const char *cell = column < row->count ? row->cells[column] : "";
 
+	if (strlen(cell) >= sizeof(text))
+		return "is too long";
 	/* '0123 and ="0123" are how people keep a spreadsheet from taking digits for a quantity. */
 	OSMO_STRLCPY_ARRAY(text, cell + strspn(cell, "'=\""));
 	text[strcspn(text, "\"")] = '\0';
@@ -118,7 +119,7 @@ static const char *cell_read(struct number *number, const struct csv_row *row, s
 	return strlen(number->text) < MOBILE_NUMBER_SIZE ? NULL : "is too long";
 }
 
-static const char *cell_read_id(uint64_t *id, const struct csv_row *row, size_t column)
+static const char *cell_read_id(uint64_t *id, const struct directory_row *row, size_t column)
 {
 	struct number digits;
 	const char *why = cell_read(&digits, row, column);
@@ -133,13 +134,13 @@ static const char *cell_read_id(uint64_t *id, const struct csv_row *row, size_t 
 	return NULL;
 }
 
-static void reader_refuse_cell(const struct reader *reader, const struct csv_row *row, const char *what,
-			       const char *why)
+static void directory_refuse_cell(const struct directory *directory, const struct directory_row *row, const char *what,
+				  const char *why)
 {
 	char text[160];
 
 	snprintf(text, sizeof(text), "the %s %s", what, why);
-	reader->refuse(reader->priv, row->number, text);
+	directory->refuse(directory->priv, row->number, text);
 }
 
 static void directory_add(struct directory *directory, uint64_t id, const char *number, size_t row)
@@ -157,31 +158,28 @@ static void directory_add(struct directory *directory, uint64_t id, const char *
 	OSMO_STRLCPY_ARRAY(listing->number, number);
 }
 
-static void reader_take_row(const struct reader *reader, const struct csv_row *row)
+static void directory_take_row(struct directory *directory, const struct directory_row *row)
 {
-	uint64_t ids[ARRAY_SIZE(reader->id_columns)];
+	const struct columns *columns = &directory->columns;
+	uint64_t ids[ARRAY_SIZE(columns->ids)];
 	const char *why = NULL;
 	struct number number;
 	size_t count = 0;
 
-	if (row->open_quote) {
-		reader->refuse(reader->priv, row->number, "a quotation mark is not closed");
-		return;
-	}
-	for (size_t i = 0; i < reader->id_count && !why; i++)
-		if (reader->id_columns[i] < row->count && row->cells[reader->id_columns[i]][0])
-			why = cell_read_id(&ids[count++], row, reader->id_columns[i]);
+	for (size_t i = 0; i < columns->id_count && !why; i++)
+		if (columns->ids[i] < row->count && row->cells[columns->ids[i]][0])
+			why = cell_read_id(&ids[count++], row, columns->ids[i]);
 	if (why || !count) {
-		reader_refuse_cell(reader, row, "MIN or IMSI", why ? why : "is missing");
+		directory_refuse_cell(directory, row, "MIN or IMSI", why ? why : "is missing");
 		return;
 	}
-	why = cell_read(&number, row, reader->number_column);
+	why = cell_read(&number, row, columns->number);
 	if (why) {
-		reader_refuse_cell(reader, row, "number", why);
+		directory_refuse_cell(directory, row, "number", why);
 		return;
 	}
 	for (size_t i = 0; i < count; i++)
-		directory_add(reader->directory, ids[i], number.text, row->number);
+		directory_add(directory, ids[i], number.text, row->number);
 }
 
 static int compare_ids(const void *a, const void *b)
@@ -196,10 +194,8 @@ static int compare_ids_then_rows(const void *a, const void *b)
 	return order ? order : OSMO_CMP(((const struct listing *)a)->row, ((const struct listing *)b)->row);
 }
 
-/* Sorts the listings, and keeps the first of each mobile. */
-static void reader_finish(const struct reader *reader)
+void directory_finish(struct directory *directory)
 {
-	struct directory *directory = reader->directory;
 	struct listing *kept = directory->listings;
 	char why[80];
 
@@ -211,51 +207,31 @@ static void reader_finish(const struct reader *reader)
 			*++kept = *next;
 		} else if (strcmp(next->number, kept->number) != 0) {
 			snprintf(why, sizeof(why), "row %u gives this mobile another number", kept->row);
-			reader->refuse(reader->priv, next->row, why);
+			directory->refuse(directory->priv, next->row, why);
 		}
 	}
 	directory->count = kept + 1 - directory->listings;
 }
 
-/* Returns NULL, or why the file is of no use. */
-static const char *reader_read(struct reader *reader, struct csv *csv)
+struct directory *directory_alloc(void *ctx, directory_refuse_fn *refuse, void *priv)
 {
-	bool in_table = false;
-	struct csv_row row;
+	struct directory *directory = talloc(ctx, struct directory);
 
-	while (csv_next(csv, &row)) {
-		in_table = in_table || !row_is_heading(&row);
-		if (in_table)
-			reader_take_row(reader, &row);
-		else if (row.count > 1)
-			reader_take_headings(reader, &row);
-		if (reader->directory->count > DIRECTORY_LIMIT)
-			return "it lists more than " OSMO_STRINGIFY_VAL(DIRECTORY_LIMIT) " mobiles";
-	}
-	reader_finish(reader);
-	if (!reader->directory->count && (in_table || csv->rows > 1))
-		return "no row holds a MIN or IMSI and a number";
-	return NULL;
+	OSMO_ASSERT(directory);
+	*directory = (struct directory){ .refuse = refuse, .priv = priv, .columns = { .number = 1, .id_count = 1 } };
+	return directory;
 }
 
-struct directory *directory_parse(void *ctx, const char *data, size_t len, directory_refuse_fn *refuse, void *priv)
+bool directory_add_row(struct directory *directory, const struct directory_row *row)
 {
-	struct directory *directory = talloc_zero(ctx, struct directory);
-	struct reader reader = { directory, refuse, priv, .number_column = 1, .id_count = 1 };
-	void *scratch = talloc_new(directory);
-	struct csv csv;
-	const char *why;
-
-	OSMO_ASSERT(directory && scratch);
-	why = csv_open(&csv, scratch, data, len);
-	if (!why)
-		why = reader_read(&reader, &csv);
-	talloc_free(scratch);
-	if (why) {
-		refuse(priv, 0, why);
-		TALLOC_FREE(directory);
-	}
-	return directory;
+	if (!row->count || row->cells[0][0] == '#')
+		return true;
+	directory->past_headings = directory->past_headings || !row_is_heading(row);
+	if (directory->past_headings)
+		directory_take_row(directory, row);
+	else if (row->count > 1)
+		columns_from_headings(&directory->columns, row);
+	return directory->count <= DIRECTORY_LIMIT;
 }
 
 size_t directory_count(const struct directory *directory)

@@ -1,5 +1,4 @@
 libmapping_a_SOURCES += \
-	mapping/mobility/csv.c mapping/mobility/csv.h \
 	mapping/mobility/directory.c mapping/mobility/directory.h \
 	mapping/mobility/mobile.c mapping/mobility/mobile.h \
 	mapping/mobility/mobility.c mapping/mobility/mobility.h \
