@@ -2,6 +2,7 @@ bin_PROGRAMS += spirits-gw
 spirits_gw_SOURCES = gw/main.c
 
 libgw_a_SOURCES += \
+	gw/directory_file.c gw/directory_file.h \
 	gw/gateway.c gw/gateway.h \
 	gw/log.c gw/log.h \
 	gw/parts.c \
@@ -11,4 +12,5 @@ libgw_a_SOURCES += \
 include gw/config/local.mk
 include gw/console/local.mk
 include gw/source/local.mk
+include gw/store/local.mk
 include gw/tool/local.mk

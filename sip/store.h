@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* The store keeps these values: add at the end. */
+/* The store keeps these values: add at the end, and name the table in gw/store/file.c. */
 enum store_kind {
 	STORE_NOTIFIER = 1, /* one record, which counts the starts */
 	STORE_SUBSCRIPTION,
@@ -14,6 +14,9 @@ enum store_kind {
 	STORE_BINDING,
 	STORE_CALL_LOG,
 	STORE_LINE_SETTINGS,
+	STORE_MOBILE,
+	STORE_HLR_MARK,
+	STORE_KIND_END,
 };
 
 /* Kind and id are the key. `data` is valid only during the call that passes it. */
