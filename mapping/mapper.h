@@ -41,6 +41,8 @@ struct mapper_hooks {
 	void (*call_end)(void *priv, const struct call_end *end);
 	/* Each message of a known protocol, decoded, before its events. */
 	void (*message)(void *priv, const struct mapper_msg *msg);
+	/* Each message of no protocol that we know. */
+	void (*foreign)(void *priv, const struct tcap_indication *ind);
 	/* Something was skipped. `why` quotes nothing from the traffic. */
 	void (*problem)(void *priv, const struct ss7_stamp *stamp, const char *why);
 

@@ -39,6 +39,7 @@ struct parameter_visitor {
 	/* Numbers as digits, enumerations by name, other octets in hex. `text` is printable ASCII. */
 	void (*value)(void *priv, const char *name, const char *text);
 	void *priv;
+	bool also_raw; /* visits a named value again as its integer, and formatted octets again in hex */
 };
 
 const struct operation *operation_by_code(enum event_protocol protocol, int32_t code);

@@ -89,6 +89,8 @@ struct tcap_hooks {
 struct tcap_stack *tcap_stack_create(void *ctx, const struct tcap_hooks *hooks);
 /* While this is on, we take part in dialogues that begin on a link, and refuse what Q.774 refuses. */
 void tcap_stack_set_answering(struct tcap_stack *stack, bool answering);
+/* The ids of our own transactions count up from here. The default is random. */
+void tcap_stack_set_next_tid(struct tcap_stack *stack, uint32_t tid);
 void tcap_stack_receive(struct tcap_stack *stack, const struct sccp_unitdata *unit);
 /* Expires dialogues and frees the closed ones. */
 void tcap_stack_tick(struct tcap_stack *stack, int64_t now);

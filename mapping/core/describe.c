@@ -83,7 +83,10 @@ static void describe_integer(const struct walk *walk, const char *name, const as
 	char text[24];
 
 	snprintf(text, sizeof(text), "%ld", value);
-	emit(walk, name, named ? named->enum_name : text);
+	if (named)
+		emit(walk, name, named->enum_name);
+	if (!named || walk->visitor->also_raw)
+		emit(walk, name, text);
 }
 
 static void describe_hex(const struct walk *walk, const char *name, struct asn1_bytes octets)
@@ -121,7 +124,7 @@ static void describe_octets(const struct walk *walk, const char *name, const asn
 
 	if (!format)
 		format = format_find(walk->formats, name);
-	if (!format || !format->describe(name, octets, walk->visitor))
+	if (!format || !format->describe(name, octets, walk->visitor) || walk->visitor->also_raw)
 		describe_hex(walk, name, octets);
 }
 

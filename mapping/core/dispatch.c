@@ -99,6 +99,8 @@ void mapper_dispatch(void *priv, const struct tcap_indication *ind)
 	if (!msg.protocol || (ind->dialogue->local && ind->msg->type == TCAP_BEGIN && ind->dialogue->context.len &&
 			      !msg.context_known)) {
 		mapper_count(mapper, MAPPER_CTR_FOREIGN);
+		if (mapper->hooks.foreign)
+			mapper->hooks.foreign(mapper->hooks.priv, ind);
 		refuse(ind);
 		return;
 	}

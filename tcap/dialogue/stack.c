@@ -43,6 +43,11 @@ void tcap_stack_set_answering(struct tcap_stack *stack, bool answering)
 	stack->answering = answering;
 }
 
+void tcap_stack_set_next_tid(struct tcap_stack *stack, uint32_t tid)
+{
+	stack->next_tid = tid;
+}
+
 void tcap_stack_tick(struct tcap_stack *stack, int64_t now)
 {
 	stack->now = OSMO_MAX(stack->now, now);
