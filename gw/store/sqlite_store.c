@@ -15,6 +15,7 @@
 
 #include "gw/log.h"
 #include "gw/store/writer.h"
+#include "tcap/counters.h"
 
 struct sqlite_store {
 	struct store store;
@@ -46,13 +47,7 @@ static const struct rate_ctr_desc counters[] = {
 	[CTR_DROPPED] = { "dropped:queue_full", "Changes refused because too many were waiting for the disk" },
 };
 
-static const struct rate_ctr_group_desc counter_group = {
-	.group_name_prefix = "store",
-	.group_description = "State file",
-	.class_id = OSMO_STATS_CLASS_GLOBAL,
-	.num_ctr = ARRAY_SIZE(counters),
-	.ctr_desc = counters,
-};
+static const struct rate_ctr_group_desc counter_group = COUNTER_GROUP("store", "State file", counters);
 
 static const struct osmo_stat_item_desc gauges[] = {
 	{ "queued_bytes", "Changes that wait for the disk, in bytes", OSMO_STAT_ITEM_NO_UNIT, 1, 0 },
@@ -149,7 +144,6 @@ static int store_destroy(struct sqlite_store *self)
 	osmo_fd_unregister(&self->finished);
 	writer_stop(&self->writer);
 	state_file_close(&self->writer.file);
-	rate_ctr_group_free(self->counters);
 	osmo_stat_item_group_free(self->gauges);
 	return 0;
 }
@@ -179,10 +173,10 @@ struct store *sqlite_store_open(void *ctx, const char *path, char **why)
 		talloc_free(self);
 		return NULL;
 	}
-	self->counters = rate_ctr_group_alloc(self, &counter_group, 0);
+	self->counters = counters_create(self, &counter_group);
 	self->gauges = osmo_stat_item_group_alloc(self, &gauge_group, 0);
 	osmo_fd_setup(&self->finished, self->writer.finished_fd, OSMO_FD_READ, store_collect, self, 0);
-	OSMO_ASSERT(self->counters && self->gauges && osmo_fd_register(&self->finished) == 0);
+	OSMO_ASSERT(self->gauges && osmo_fd_register(&self->finished) == 0);
 	talloc_set_destructor(self, store_destroy);
 	return &self->store;
 }

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The protocols that the mapper knows. */
+#include "mapping/map/map.h"
 #include "mapping/protocol.h"
 
 static const struct protocol *const protocols[PROTOCOL_END] = {
-	[PROTOCOL_NONE] = NULL,
+	[PROTOCOL_MAP] = &map_protocol,
 };
 
 const struct protocol *protocol_get(enum event_protocol id)

@@ -13,7 +13,6 @@
 #define NATURE_MASK 0x70
 #define NATURE_INTERNATIONAL 0x10
 #define PLAN_E164 0x81 /* with the bit that says no extension follows */
-#define IMSI_MIN 3
 
 /* TBCD's a, b and c are written as the codes they stand at, as in struct number. */
 static const char tbcd_digits[] = DIGITS "*#CDE";
@@ -76,7 +75,7 @@ size_t map_address_encode(uint8_t octets[MAP_ADDRESS_MAX], const char *number)
 
 bool map_imsi_decode(char imsi[MOBILE_ID_SIZE], const uint8_t *octets, size_t len)
 {
-	if (len >= IMSI_MIN && len <= MAP_IMSI_MAX && tbcd_decode(imsi, MOBILE_ID_SIZE, octets, len) && imsi[0] &&
+	if (len >= MAP_IMSI_MIN && len <= MAP_IMSI_MAX && tbcd_decode(imsi, MOBILE_ID_SIZE, octets, len) && imsi[0] &&
 	    !imsi[strspn(imsi, DIGITS)])
 		return true;
 	imsi[0] = '\0';

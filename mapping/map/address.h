@@ -10,6 +10,7 @@
 #include "mapping/mobility/mobile.h"
 
 #define MAP_ADDRESS_MAX 20
+#define MAP_IMSI_MIN 3
 #define MAP_IMSI_MAX 8
 #define MAP_LAI_LEN 5
 #define MAP_CELL_LEN 7

@@ -9,6 +9,7 @@
 #include <osmocom/core/utils.h>
 
 #include "mapping/mobility/register.h"
+#include "tcap/counters.h"
 
 #define REGISTRATIONS_LIMIT 200000
 #define LATE_RESULT_WAIT (30 * SECOND) /* the longest that TS 29.002 lets updateLocation take */
@@ -31,13 +32,7 @@ static const struct rate_ctr_desc counters[] = {
 	[MOBILITY_CTR_FULL] = { "dropped:full", "Mobiles forgotten to make room for others" },
 };
 
-static const struct rate_ctr_group_desc counter_group = {
-	.group_name_prefix = "mobility",
-	.group_description = "Register of mobiles",
-	.class_id = OSMO_STATS_CLASS_GLOBAL,
-	.num_ctr = ARRAY_SIZE(counters),
-	.ctr_desc = counters,
-};
+static const struct rate_ctr_group_desc counter_group = COUNTER_GROUP("mobility", "Register of mobiles", counters);
 
 static const struct osmo_stat_item_desc gauges[] = {
 	{ "mobiles", "Mobiles in the register", OSMO_STAT_ITEM_NO_UNIT, 1, 0 },
@@ -306,7 +301,6 @@ void mobility_flush(struct mobility *mobility)
 static int mobility_destroy(struct mobility *mobility)
 {
 	register_clear(mobility);
-	rate_ctr_group_free(mobility->counters);
 	osmo_stat_item_group_free(mobility->gauges);
 	return 0;
 }
@@ -321,9 +315,9 @@ struct mobility *mobility_alloc(void *ctx, void (*raise)(void *priv, struct even
 	OSMO_ASSERT(mobility);
 	mobility->raise = raise;
 	mobility->priv = priv;
-	mobility->counters = rate_ctr_group_alloc(mobility, &counter_group, 0);
+	mobility->counters = counters_create(mobility, &counter_group);
 	mobility->gauges = osmo_stat_item_group_alloc(mobility, &gauge_group, 0);
-	OSMO_ASSERT(mobility->counters && mobility->gauges);
+	OSMO_ASSERT(mobility->gauges);
 	table_init(&mobility->waiting, mobility, &waiting);
 	table_init(&mobility->overdue, mobility, &overdue);
 	register_init(mobility);
