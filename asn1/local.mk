@@ -1,5 +1,8 @@
 # asn1c runs once over every module, at build time. Type names share one name space, hence their prefixes.
 ASN1_MODULES = \
+	asn1/in-dp-specific.asn \
+	asn1/in-operations.asn \
+	asn1/in-types.asn \
 	asn1/map-common.asn \
 	asn1/map.asn \
 	asn1/tcap-ansi.asn \

@@ -16,5 +16,6 @@ libmapping_a_SOURCES += \
 	mapping/operation.h \
 	mapping/protocol.h
 
+include mapping/inap/local.mk
 include mapping/map/local.mk
 include mapping/mobility/local.mk
