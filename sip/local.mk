@@ -7,6 +7,7 @@ libsip_a_SOURCES += \
 	sip/store.h
 
 include sip/auth/local.mk
+include sip/crypto/local.mk
 include sip/spirits/local.mk
 include sip/stack/local.mk
 include sip/subscription/local.mk

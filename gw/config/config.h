@@ -11,6 +11,7 @@
 #include <osmocom/core/linuxlist.h>
 
 #include "gw/config/http.h"
+#include "gw/config/security.h"
 #include "gw/config/signalling.h"
 
 struct config_origin;
@@ -21,6 +22,9 @@ struct config {
 
 	/* One member for each section. */
 	struct config_signalling signalling;
+
+	struct config_security security;
+	struct auth_settings *auth; /* the users, and what `security` comes to */
 
 	struct config_http http;
 };

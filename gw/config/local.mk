@@ -14,5 +14,7 @@ libgw_a_SOURCES += \
 	gw/config/numbering.c \
 	gw/config/role.c \
 	gw/config/sections.c \
+	gw/config/security.c gw/config/security.h \
+	gw/config/users.c \
 	gw/config/signalling.h \
 	gw/config/sources.c

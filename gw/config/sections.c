@@ -7,7 +7,9 @@ const struct config_section *const config_sections[] = {
 	&config_role_section,
 	&config_numbering_section,
 
+	&config_security_section,
 	&config_http_section,
 
+	&config_users_section,
 	NULL,
 };

@@ -3,3 +3,4 @@
 #pragma once
 
 #include "gw/tool/command.h"
+extern const struct command passwd_command;

@@ -10,6 +10,7 @@
 #include "gw/tool/commands.h"
 
 static const struct command *const commands[] = {
+	&passwd_command,
 	NULL,
 };
 

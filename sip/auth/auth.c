@@ -165,7 +165,7 @@ static bool algorithm_offered(enum digest_algorithm *algorithm, const struct aut
 	for (size_t i = 0; i < settings->algorithm_count; i++)
 		if (settings->algorithms[i] == *algorithm)
 			return true;
-	return false;
+	return !settings->algorithm_count;
 }
 
 static bool credentials_complete(const struct digest_params *credentials, uint32_t *count)
@@ -247,19 +247,29 @@ static enum outcome attempt_judge(struct auth *auth, struct attempt *attempt)
 	return result->user ? BY_CERTIFICATE : digest_check(auth, attempt);
 }
 
+/* Clients from before RFC 8760 read only the first challenge, so MD5 leads unless the operator says otherwise. */
+static size_t algorithms_to_offer(const enum digest_algorithm **algorithms, const struct auth_settings *settings)
+{
+	static const enum digest_algorithm both[] = { DIGEST_MD5, DIGEST_SHA256 };
+
+	*algorithms = settings->algorithm_count ? settings->algorithms : both;
+	return settings->algorithm_count ?: ARRAY_SIZE(both);
+}
+
 static void challenge_write(struct auth *auth, const struct attempt *attempt, bool stale)
 {
 	const struct auth_settings *settings = auth->settings;
 	char *out = attempt->result->refusal.headers;
+	const enum digest_algorithm *algorithms;
+	size_t count = algorithms_to_offer(&algorithms, settings);
 	char nonce[NONCE_TEXT_SIZE];
 
 	_Static_assert(sizeof(attempt->result->refusal.headers) > DIGEST_ALGORITHMS * (AUTH_REALM_MAX + 200), "fits");
 	nonce_issue(auth->nonces, nonce, lockout_origin(auth->lockout, &attempt->address), attempt->now_s);
-	for (size_t i = 0; i < settings->algorithm_count; i++) {
+	for (size_t i = 0; i < count; i++) {
 		out = stpcpy(stpcpy(out, "WWW-Authenticate: Digest realm=\""), settings->realm);
 		out = stpcpy(stpcpy(out, "\", nonce=\""), nonce);
-		out = stpcpy(stpcpy(out, "\", qop=\"auth\", algorithm="),
-			     digest_algorithm_name(settings->algorithms[i]));
+		out = stpcpy(stpcpy(out, "\", qop=\"auth\", algorithm="), digest_algorithm_name(algorithms[i]));
 		out = stpcpy(out, stale ? ", stale=true\r\n" : "\r\n");
 	}
 }

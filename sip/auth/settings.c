@@ -18,11 +18,8 @@ struct auth_settings *auth_settings_alloc(void *ctx)
 	*settings = (struct auth_settings){
 		.realm = AUTH_DEFAULT_REALM,
 		.users = users_alloc(settings),
-		/* Clients from before RFC 8760 read only the first challenge. */
-		.algorithms = { DIGEST_MD5, DIGEST_SHA256 },
-		.algorithm_count = DIGEST_ALGORITHMS,
 		.nonce_lifetime = AUTH_DEFAULT_NONCE_LIFETIME,
-		.lockout = AUTH_DEFAULT_LOCKOUT,
+		.lockout = { AUTH_DEFAULT_USER_FAILURES, AUTH_DEFAULT_ADDRESS_FAILURES, AUTH_DEFAULT_LOCKOUT_SECONDS },
 	};
 	return settings;
 }

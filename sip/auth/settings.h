@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What the configuration says about security. Plain data, which the console edits in place. */
+/* What the configuration says about security. Plain data. */
 #pragma once
 
 #include <netinet/in.h>
@@ -9,7 +9,9 @@
 #define AUTH_DEFAULT_REALM "spirits-gw"
 #define AUTH_REALM_MAX 128
 #define AUTH_DEFAULT_NONCE_LIFETIME 300
-#define AUTH_DEFAULT_LOCKOUT ((struct lockout_limits){ .for_user = 30, .for_address = 300, .seconds = 60 })
+#define AUTH_DEFAULT_USER_FAILURES 30
+#define AUTH_DEFAULT_ADDRESS_FAILURES 300
+#define AUTH_DEFAULT_LOCKOUT_SECONDS 60
 
 /* Failed attempts from one address within `seconds`, after which it is refused for as long. */
 struct lockout_limits {
@@ -28,13 +30,13 @@ struct auth_settings {
 	char realm[AUTH_REALM_MAX + 1];
 	struct users *users;
 	enum digest_algorithm algorithms[DIGEST_ALGORITHMS]; /* in the order of the challenges */
-	size_t algorithm_count;
-	unsigned int nonce_lifetime; /* seconds */
+	size_t algorithm_count;				     /* 0 offers each client what it can use */
+	unsigned int nonce_lifetime;			     /* seconds */
 	struct lockout_limits lockout;
 	struct trusted_peer *trusted_peers;
 	size_t trusted_peer_count;
 	bool require_tls;
-	char *audit_file;
+	const char *audit_file;
 	struct digest_login login; /* for a challenge to our own requests */
 	struct certificate *tls_certificate;
 	struct trust *tls_trust;

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The users: who they are, how they prove it, and what they may know and do.
  *
- * A reload replaces the whole table and the console removes users, so keep a user's name, never its pointer, beyond
+ * A reload or an edit replaces the whole table, so keep a user's name, never its pointer, beyond
  * the message or event in hand. users_find() is one hash look-up. */
 #pragma once
 
@@ -22,6 +22,7 @@ enum smime_policy {
 	SMIME_SIGN = 1 << 0,	/* our bodies */
 	SMIME_ENCRYPT = 1 << 1, /* our bodies */
 	SMIME_REQUIRE = 1 << 2, /* the user's bodies must be signed and encrypted */
+	SMIME_KEY_ID = 1 << 3,	/* we name keys by subjectKeyIdentifier, not by issuer and serial number */
 };
 
 /* Another name by which a certificate or a trusted peer may call a user: a SIP or tel URI, or a host name. */
@@ -37,6 +38,7 @@ struct user {
 	struct index_node node;
 	struct users *users;
 	char *name;
+	unsigned int line;			      /* of the configuration */
 	char *password;				      /* NULL if there is none in clear */
 	struct digest_hash hashed[DIGEST_ALGORITHMS]; /* H(name:realm:password) */
 	struct grants *allow;

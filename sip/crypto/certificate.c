@@ -1,0 +1,168 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "sip/crypto/certificate.h"
+
+#include <errno.h>
+#include <string.h>
+#include <strings.h>
+
+#include <openssl/err.h>
+#include <openssl/pem.h>
+#include <openssl/x509v3.h>
+#include <talloc.h>
+
+#include <osmocom/core/utils.h>
+
+/* OpenSSL would otherwise stop the daemon to ask on the terminal. */
+static int no_passphrase(__attribute__((unused)) char *buf, __attribute__((unused)) int size,
+			 __attribute__((unused)) int writing, void *asked)
+{
+	if (asked)
+		*(bool *)asked = true;
+	return -1;
+}
+
+static void *load_fail(void *ctx, void *object, const char *file, const char *cause, const char **error)
+{
+	*error = talloc_asprintf(ctx, "%s: %s", file, cause);
+	talloc_free(object);
+	ERR_clear_error();
+	return NULL;
+}
+
+static const char *certificates_read(struct certificate *certificate, FILE *in)
+{
+	X509 *next;
+
+	certificate->leaf = PEM_read_X509(in, NULL, no_passphrase, NULL);
+	if (!certificate->leaf)
+		return "holds no PEM certificate";
+	while ((next = PEM_read_X509(in, NULL, no_passphrase, NULL)))
+		sk_X509_push(certificate->chain, next);
+	if (ERR_GET_REASON(ERR_peek_last_error()) != PEM_R_NO_START_LINE)
+		return "a certificate of the chain is damaged";
+	ERR_clear_error();
+	return NULL;
+}
+
+static int certificate_destroy(struct certificate *certificate)
+{
+	X509_free(certificate->leaf);
+	sk_X509_pop_free(certificate->chain, X509_free);
+	EVP_PKEY_free(certificate->key);
+	return 0;
+}
+
+struct certificate *certificate_load(void *ctx, const char *file, const char **error)
+{
+	struct certificate *certificate;
+	FILE *in = fopen(file, "re");
+	const char *cause;
+
+	if (!in)
+		return load_fail(ctx, NULL, file, strerror(errno), error);
+	certificate = talloc_zero(ctx, struct certificate);
+	OSMO_ASSERT(certificate);
+	certificate->chain = sk_X509_new_null();
+	certificate->file = talloc_strdup(certificate, file);
+	talloc_set_destructor(certificate, certificate_destroy);
+	cause = certificates_read(certificate, in);
+	fclose(in);
+	return cause ? load_fail(ctx, certificate, file, cause, error) : certificate;
+}
+
+static const char *key_read(struct certificate *certificate, const char *file)
+{
+	FILE *in = fopen(file, "re");
+	bool locked = false;
+
+	if (!in)
+		return strerror(errno);
+	certificate->key = PEM_read_PrivateKey(in, NULL, no_passphrase, &locked);
+	fclose(in);
+	if (!certificate->key)
+		return locked ? "the key has a passphrase, which is not supported" : "holds no PEM private key";
+	if (!X509_check_private_key(certificate->leaf, certificate->key))
+		return "the key does not belong to the first certificate";
+	return NULL;
+}
+
+struct certificate *certificate_load_with_key(void *ctx, const char *file, const char *key_file, const char **error)
+{
+	struct certificate *certificate = certificate_load(ctx, file, error);
+	const char *cause = certificate ? key_read(certificate, key_file ?: file) : NULL;
+
+	return cause ? load_fail(ctx, certificate, key_file ?: file, cause, error) : certificate;
+}
+
+static const char *authorities_read(X509_STORE *store, FILE *in)
+{
+	STACK_OF(X509_INFO) *items = PEM_X509_INFO_read(in, NULL, no_passphrase, NULL);
+	int count = 0;
+
+	for (int i = 0; i < sk_X509_INFO_num(items); i++) {
+		const X509_INFO *item = sk_X509_INFO_value(items, i);
+
+		if (item->x509)
+			count += X509_STORE_add_cert(store, item->x509);
+		if (item->crl && X509_STORE_add_crl(store, item->crl))
+			X509_STORE_set_flags(store, X509_V_FLAG_CRL_CHECK);
+	}
+	sk_X509_INFO_pop_free(items, X509_INFO_free);
+	/* What the operator lists is trusted, be it a root or not. */
+	X509_STORE_set_flags(store, X509_V_FLAG_PARTIAL_CHAIN);
+	return count ? NULL : "holds no PEM certificate";
+}
+
+static int trust_destroy(struct trust *trust)
+{
+	X509_STORE_free(trust->store);
+	return 0;
+}
+
+struct trust *trust_load(void *ctx, const char *file, const char **error)
+{
+	struct trust *trust = talloc_zero(ctx, struct trust);
+	const char *cause;
+	FILE *in;
+
+	OSMO_ASSERT(trust);
+	trust->store = X509_STORE_new();
+	talloc_set_destructor(trust, trust_destroy);
+	if (!file) {
+		X509_STORE_set_default_paths(trust->store);
+		return trust;
+	}
+	in = fopen(file, "re");
+	if (!in)
+		return load_fail(ctx, trust, file, strerror(errno), error);
+	cause = authorities_read(trust->store, in);
+	fclose(in);
+	return cause ? load_fail(ctx, trust, file, cause, error) : trust;
+}
+
+static bool names_sip_domain(X509 *certificate, const char *host)
+{
+	GENERAL_NAMES *names = X509_get_ext_d2i(certificate, NID_subject_alt_name, NULL, NULL);
+	bool found = false;
+
+	for (int i = 0; !found && i < sk_GENERAL_NAME_num(names); i++) {
+		const GENERAL_NAME *name = sk_GENERAL_NAME_value(names, i);
+		const char *uri;
+
+		if (name->type != GEN_URI || (size_t)ASN1_STRING_length(name->d.ia5) != strlen("sip:") + strlen(host))
+			continue;
+		uri = (const char *)ASN1_STRING_get0_data(name->d.ia5);
+		found = strncasecmp(uri, "sip:", 4) == 0 && strncasecmp(uri + 4, host, strlen(host)) == 0;
+	}
+	GENERAL_NAMES_free(names);
+	return found;
+}
+
+bool certificate_names_host(X509 *certificate, const char *host)
+{
+	int as_address = X509_check_ip_asc(certificate, host, 0);
+	bool is_address = as_address >= 0;
+
+	return as_address == 1 || names_sip_domain(certificate, host) ||
+	       (!is_address && X509_check_host(certificate, host, 0, X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS, NULL) == 1);
+}

@@ -1,0 +1,2 @@
+libsip_a_SOURCES += \
+	sip/crypto/certificate.c sip/crypto/certificate.h
