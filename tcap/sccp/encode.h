@@ -11,6 +11,7 @@ typedef int sccp_emit_cb(void *priv, const uint8_t *message, size_t len);
 
 /*
  * `reference` names the segments of this message, so it differs from call to call. A returned unitdata becomes one
- * UDTS, cut to fit. Returns 0, -EINVAL for an address or empty data that cannot be coded, -EMSGSIZE, or emit's error.
+ * (X)UDTS, cut to fit. Returns 0, -EINVAL for an address or empty data that cannot be coded, -EMSGSIZE, or emit's
+ * error.
  */
 int sccp_encode(const struct sccp_unitdata *unitdata, uint32_t reference, sccp_emit_cb *emit, void *priv);

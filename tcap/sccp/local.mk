@@ -1,4 +1,7 @@
 libtcap_a_SOURCES += \
-	tcap/sccp/address.h \
-	tcap/sccp/encode.h \
-	tcap/sccp/unitdata.h
+	tcap/sccp/address.c tcap/sccp/address.h \
+	tcap/sccp/decode.c tcap/sccp/decode.h \
+	tcap/sccp/encode.c tcap/sccp/encode.h \
+	tcap/sccp/protocol.h \
+	tcap/sccp/reassembly.c tcap/sccp/reassembly.h \
+	tcap/sccp/unitdata.c tcap/sccp/unitdata.h

@@ -51,7 +51,8 @@ struct sccp_unitdata {
 	enum ss7_variant variant;
 	/* Who can carry an answer back; NULL for what was only overheard. Copied into the answer. */
 	void *link;
-	bool has_label; /* captures of SUA and IPA have no MTP routing label */
+	/* Captures of SUA and IPA have no MTP routing label: opc and dpc then stand for the two transport addresses. */
+	bool has_label;
 	uint32_t opc;
 	uint32_t dpc;
 	uint8_t sls;
@@ -59,6 +60,7 @@ struct sccp_unitdata {
 	bool return_on_error;
 	bool returned; /* UDTS, XUDTS or LUDTS */
 	uint8_t return_cause;
+	bool extended; /* it came in XUDT or LUDT, so a return of it goes in XUDTS */
 	struct sccp_addr called;
 	struct sccp_addr calling;
 	const uint8_t *data; /* borrowed for the length of the call that passes it */
