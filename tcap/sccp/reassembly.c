@@ -179,7 +179,7 @@ static bool pile_find_run(struct pile *pile, struct run *run)
 {
 	struct held *held;
 
-	run->first = NULL;
+	*run = (struct run){ 0 };
 	llist_for_each_entry(held, &pile->pieces, list) {
 		if (!held->fresh)
 			continue;

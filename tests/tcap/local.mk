@@ -1,3 +1,4 @@
 check_PROGRAMS += \
 	tests/tcap/dialogue_test \
 	tests/tcap/message_test
+check_PROGRAMS += tests/tcap/capture_dump
