@@ -18,6 +18,7 @@
 #define APPLICATION_ID 0x53504757 /* "SPGW" */
 #define PRIVATE_MODE 0600
 #define BUSY_WAIT_MS 1000
+#define SIDE_PATH_SIZE (PATH_MAX + sizeof("-wal"))
 
 /* Where SQLite's file header keeps what we look at. */
 #define HEADER_SIZE 100
@@ -139,24 +140,21 @@ static void disconnect(struct state_file *file)
 	file->db = NULL;
 }
 
-static bool has_log(const char *path)
+/* SQLite's log is PATH-wal, and its index of that is PATH-shm. */
+static const char *side_file(char side[SIDE_PATH_SIZE], const char *path, const char *suffix)
 {
-	char log[PATH_MAX + sizeof("-wal")];
-
-	snprintf(log, sizeof(log), "%s-wal", path);
-	return access(log, F_OK) == 0;
+	snprintf(side, SIDE_PATH_SIZE, "%s-%s", path, suffix);
+	return side;
 }
 
 /* `alone` shuts other readers out, which lets SQLite do without the file that indexes its log. */
 static bool connect_to(struct state_file *file, const char *path, bool alone, int64_t *pages)
 {
-	bool keep_log = has_log(path);
-
 	disconnect(file);
 	if (sqlite3_open_v2(path, &file->db, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL) != SQLITE_OK)
 		return state_file_failed(file);
 	sqlite3_busy_timeout(file->db, BUSY_WAIT_MS);
-	sqlite3_db_config(file->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, keep_log, NULL);
+	sqlite3_db_config(file->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true, NULL);
 	return (!alone || execute(file, "PRAGMA locking_mode = EXCLUSIVE", NULL)) &&
 	       state_file_ask(file, "PRAGMA page_count", 0, pages);
 }
@@ -179,6 +177,22 @@ static bool contents_check(struct state_file *file, const char *path, bool *is_n
 	       records_check(file);
 }
 
+/* Merely reading makes SQLite's side files, which must not stay beside a file that we refuse. */
+static bool contents_accept(struct state_file *file, const char *path, bool *is_new)
+{
+	char side[SIDE_PATH_SIZE];
+	bool had_log = access(side_file(side, path, "wal"), F_OK) == 0;
+
+	if (contents_check(file, path, is_new))
+		return true;
+	disconnect(file);
+	if (!had_log) {
+		unlink(side_file(side, path, "wal"));
+		unlink(side_file(side, path, "shm"));
+	}
+	return false;
+}
+
 /* Before the log is switched on, so that the header on disk bears our mark from the start. */
 static bool schema_complete(struct state_file *file, bool is_new)
 {
@@ -199,12 +213,10 @@ static bool schema_complete(struct state_file *file, bool is_new)
 /* SQLite gives its side files the mode of the main one, but only when it makes them. */
 static bool make_private(struct state_file *file, const char *path)
 {
-	char side[PATH_MAX + sizeof("-wal")];
+	char side[SIDE_PATH_SIZE];
 
-	snprintf(side, sizeof(side), "%s-wal", path);
-	chmod(side, PRIVATE_MODE);
-	snprintf(side, sizeof(side), "%s-shm", path);
-	chmod(side, PRIVATE_MODE);
+	chmod(side_file(side, path, "wal"), PRIVATE_MODE);
+	chmod(side_file(side, path, "shm"), PRIVATE_MODE);
 	return fchmod(file->lock_fd, PRIVATE_MODE) == 0 || state_file_refuse(file, "cannot set mode 0600: %m");
 }
 
@@ -220,7 +232,7 @@ bool state_file_open(struct state_file *file, const char *path)
 		return false;
 	if (!realpath(path, real))
 		return state_file_refuse(file, "%m");
-	if (!contents_check(file, real, &is_new) || !make_private(file, real))
+	if (!contents_accept(file, real, &is_new) || !make_private(file, real))
 		return false;
 	sqlite3_db_config(file->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false, NULL);
 	return schema_complete(file, is_new) && execute(file, settings, NULL) && records_prepare(file);

@@ -5,6 +5,7 @@ libmapping_a_SOURCES += \
 	mapping/map/events.c \
 	mapping/map/location.c mapping/map/location.h \
 	mapping/map/map.h \
+	mapping/map/marks.c mapping/map/marks.h \
 	mapping/map/ordered.c mapping/map/ordered.h \
 	mapping/map/parties.c mapping/map/parties.h \
 	mapping/map/protocol.c \

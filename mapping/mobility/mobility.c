@@ -115,14 +115,17 @@ void mobility_learn(struct mobility *mobility, const struct mobile_id *id, const
 		record_changed(mobility, record);
 }
 
+static bool record_is_elsewhere(const struct record *record, const struct serving_node *node)
+{
+	return record->node && record->node->names.name[0] && node->name[0] &&
+	       strcmp(record->node->names.name, node->name) != 0;
+}
+
 static enum event_type registration_type(const struct record *record, const struct serving_node *node)
 {
 	if (record->state != MOBILE_ATTACHED)
 		return EVENT_REG;
-	if (record->node && record->node->names.name[0] && node->name[0] &&
-	    strcmp(record->node->names.name, node->name) != 0)
-		return EVENT_LUDV;
-	return EVENT_LUSV;
+	return record_is_elsewhere(record, node) ? EVENT_LUDV : EVENT_LUSV;
 }
 
 /* Moves the mobile, once, and raises the event, once, as soon as there is a number to raise it on. */
@@ -190,7 +193,7 @@ mobility_ticket mobility_register(struct mobility *mobility, const struct mobili
 	if (!record)
 		return 0;
 	record->registering++;
-	if (registration_type(record, &report->node) != EVENT_LUSV)
+	if (record_is_elsewhere(record, &report->node))
 		record->cancelled = false;
 	registration = talloc(mobility, struct registration);
 	OSMO_ASSERT(registration);
