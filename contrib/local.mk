@@ -1,2 +1,3 @@
 EXTRA_DIST += \
 	contrib/lint
+EXTRA_DIST += contrib/fuzz

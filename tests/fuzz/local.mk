@@ -1,0 +1,11 @@
+# A fuzz target is one file, tests/fuzz/NAME_fuzz.c, that includes fuzz.h, with inputs in corpus/NAME/.
+EXTRA_DIST += tests/fuzz/corpus tests/fuzz/fuzz.h tests/fuzz/test_corpus.py
+
+# For contrib/fuzz: the daemon and the tool have their own main(), so only the one target is linked with libFuzzer.
+fuzz-target: $(BUILT_SOURCES)
+	$(MAKE) $(AM_MAKEFLAGS) LDFLAGS='$(LDFLAGS) -fsanitize=fuzzer' $(FUZZ_TARGET)
+
+.PHONY: fuzz-target
+
+check_PROGRAMS += tests/fuzz/capture_fuzz
+check_PROGRAMS += tests/fuzz/sccp_fuzz
