@@ -1,9 +1,12 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The protocols that the mapper knows. */
+#include "mapping/inap/protocols.h"
 #include "mapping/map/map.h"
 #include "mapping/protocol.h"
 
 static const struct protocol *const protocols[PROTOCOL_END] = {
+	[PROTOCOL_INAP] = &inap_protocol,
+	[PROTOCOL_CAP] = &cap_protocol,
 	[PROTOCOL_MAP] = &map_protocol,
 };
 

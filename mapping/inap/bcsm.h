@@ -7,6 +7,14 @@
 #define INAP_LEG_CALLING 1
 #define INAP_LEG_CALLED 2
 
+#define INAP_DISCONNECTS (EVENT_BIT(EVENT_OD) | EVENT_BIT(EVENT_TD))
+#define INAP_ABANDONS (EVENT_BIT(EVENT_OAB) | EVENT_BIT(EVENT_TAB))
+#define INAP_CALL_ENDS (INAP_DISCONNECTS | INAP_ABANDONS)
+#define INAP_MID_CALLS (EVENT_BIT(EVENT_OMC) | EVENT_BIT(EVENT_TMC))
+#define INAP_NO_ANSWERS (EVENT_BIT(EVENT_ONA) | EVENT_BIT(EVENT_TNA))
+/* The called leg is lost, and the caller still waits. */
+#define INAP_FAILURES (INAP_NO_ANSWERS | EVENT_BIT(EVENT_ORSF) | EVENT_BIT(EVENT_OCPB) | EVENT_BIT(EVENT_TB))
+
 /* EVENT_NONE for an EventTypeBCSM that RFC 3910 has no name for. */
 enum event_type inap_bcsm_event(long event_type_bcsm);
 long inap_bcsm_value(enum event_type event);

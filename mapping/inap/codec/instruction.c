@@ -12,9 +12,6 @@
 #include "mapping/inap/codec/octets.h"
 #include "mapping/inap/codes.h"
 
-#define DISCONNECTS (EVENT_BIT(EVENT_OD) | EVENT_BIT(EVENT_TD))
-#define MID_CALLS (EVENT_BIT(EVENT_OMC) | EVENT_BIT(EVENT_TMC))
-
 static const long monitor_modes[] = {
 	[INAP_TRANSPARENT] = InBCSMEvent__monitorMode_transparent,
 	[INAP_NOTIFY] = InBCSMEvent__monitorMode_notifyAndContinue,
@@ -52,7 +49,7 @@ static const char *connect_read(struct inap_instruction *instruction, const void
 	const InConnectArg_t *arg = value;
 
 	instruction->disposition.action = DISPOSITION_ROUTE;
-	q931_display_decode(instruction->calling_name, ASN1_BYTES(arg->displayInformation));
+	q931_display_decode(instruction->calling_name, EVENT_NAME_SIZE, ASN1_BYTES(arg->displayInformation));
 	if (!arg->destinationRoutingAddress.list.count ||
 	    !isup_number_decode(&instruction->disposition.number, arg->destinationRoutingAddress.list.array[0]))
 		return "it has no destination";
@@ -63,7 +60,7 @@ static const char *continue_with_argument_read(struct inap_instruction *instruct
 {
 	const InContinueWithArgumentArg_t *arg = value;
 
-	q931_display_decode(instruction->calling_name, ASN1_BYTES(arg->genericName));
+	q931_display_decode(instruction->calling_name, EVENT_NAME_SIZE, ASN1_BYTES(arg->genericName));
 	return NULL;
 }
 
@@ -139,7 +136,7 @@ static void arm_write(InBCSMEvent_t *event, const struct inap_dialect *dialect, 
 	if (arm->timer)
 		ASN1_NEW(event->dpSpecificCriteria)->applicationTimer = asn1_new_integer(arm->timer);
 	/* CAP's mid-call point waits for DTMF, and must be told which: the defaults take any. */
-	if (dialect->protocol == PROTOCOL_CAP && event_in(arm->event, MID_CALLS)) {
+	if (dialect->protocol == PROTOCOL_CAP && event_in(arm->event, INAP_MID_CALLS)) {
 		ASN1_NEW(event->dpSpecificCriteria);
 		ASN1_NEW(event->dpSpecificCriteria->midCallControlInfo);
 	}
@@ -168,7 +165,7 @@ struct inap_invoke inap_arm_encode_events(const struct inap_dialect *dialect, ev
 	for (enum event_type event = EVENT_NONE; event < EVENT_TYPE_END; event++) {
 		if (event_in(event, events))
 			arms[count++] = (struct inap_arm){ event, mode, .leg = inap_bcsm_leg(event) };
-		if (event_in(event, events & DISCONNECTS))
+		if (event_in(event, events & INAP_DISCONNECTS))
 			arms[count++] = (struct inap_arm){ event, mode, .leg = INAP_LEG_CALLED };
 	}
 	return inap_arm_encode(dialect, arms, count);

@@ -108,12 +108,12 @@ uint8_t q850_cause_decode(const OCTET_STRING_t *octets)
 	return octets->buf[(octets->buf[0] & EXTENSION) || octets->size == 2 ? 1 : 2] & ~EXTENSION;
 }
 
-void q931_display_decode(char name[EVENT_NAME_SIZE], struct asn1_bytes text)
+void q931_display_decode(char *name, size_t size, struct asn1_bytes text)
 {
 	size_t len = 0;
 
 	/* National variants put a type, with the top bit set, before the text. */
-	for (size_t i = text.len && (text.data[0] & EXTENSION); i < text.len && len < EVENT_NAME_SIZE - 1; i++)
+	for (size_t i = text.len && (text.data[0] & EXTENSION); i < text.len && len < size - 1; i++)
 		name[len++] = text.data[i] >= ' ' && text.data[i] <= '~' ? (char)text.data[i] : '?';
 	while (len && name[len - 1] == ' ')
 		len--;
@@ -131,7 +131,7 @@ void q931_access_name_decode(char name[EVENT_NAME_SIZE], const OCTET_STRING_t *a
 		if (len > rest.len)
 			return;
 		if (rest.data[0] == Q931_DISPLAY) {
-			q931_display_decode(name, (struct asn1_bytes){ rest.data + 2, len - 2 });
+			q931_display_decode(name, EVENT_NAME_SIZE, (struct asn1_bytes){ rest.data + 2, len - 2 });
 			return;
 		}
 		rest.data += len;

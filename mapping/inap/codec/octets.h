@@ -22,7 +22,7 @@ bool bcd_number_decode(struct number *number, const OCTET_STRING_t *octets);
 uint8_t q850_cause_decode(const OCTET_STRING_t *octets);
 /* The text of a display: Q.931's Display element within an access transport, or bare text. */
 void q931_access_name_decode(char name[EVENT_NAME_SIZE], const OCTET_STRING_t *access_transport);
-void q931_display_decode(char name[EVENT_NAME_SIZE], struct asn1_bytes text);
+void q931_display_decode(char *name, size_t size, struct asn1_bytes text);
 
 /* Each encoder builds in the arena, and gives NULL for a value that is not known. */
 
