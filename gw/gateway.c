@@ -5,6 +5,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <sys/signalfd.h>
 
 #include <osmocom/core/select.h>
@@ -68,6 +69,7 @@ bool gateway_reload(struct gateway *gateway, void *ctx, char **note)
 	struct config *fresh = config_load(ctx, gateway->config->file, CONFIG_RELOAD, note);
 	const char *later;
 
+	gateway->reload_failed = !fresh;
 	if (!fresh) {
 		*note = talloc_asprintf_append(*note, "; the running configuration stays");
 		LOGP(DGW, LOGL_ERROR, "%s\n", *note);
@@ -180,6 +182,17 @@ static void serve(struct gateway *gateway)
 	drain_parts(gateway);
 }
 
+/* Each SIP connection takes a descriptor. */
+static void raise_file_limit(void)
+{
+	struct rlimit limit;
+
+	if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
+		limit.rlim_cur = limit.rlim_max;
+		setrlimit(RLIMIT_NOFILE, &limit);
+	}
+}
+
 int gateway_run(void *ctx, struct config *config)
 {
 	struct gateway *gateway = talloc_zero(ctx, struct gateway);
@@ -187,6 +200,7 @@ int gateway_run(void *ctx, struct config *config)
 	int status;
 
 	gateway->config = gateway->boot_config = talloc_steal(gateway, config);
+	raise_file_limit();
 	INIT_LLIST_HEAD(&gateway->sources);
 	config_set_owner(&(struct config_owner){ running_config, replace_config, gateway });
 

@@ -8,6 +8,15 @@
 #include <osmocom/core/linuxlist.h>
 
 #include "gw/config/config.h"
+#include "gw/metrics/histogram.h"
+
+/* What the wiring between the parts counts. */
+struct gateway_totals {
+	uint64_t events[EVENT_TYPE_END];
+	uint64_t decode_errors;
+	struct histogram answer_time;
+	struct histogram delivery_time;
+};
 
 /* The talloc parent of every part. A part's member is NULL unless it is running. */
 struct gateway {
@@ -17,15 +26,19 @@ struct gateway {
 	const struct config *boot_config;
 	size_t parts_started;
 	bool stopping;
+	bool reload_failed;
+	struct gateway_totals totals;
 
 	struct signalling *signalling;
 	struct mapper *mapper;
 
+	struct auth *auth;
 	struct notifier *notifier;
 
 	struct llist_head sources;
 
 	struct http *http;
+	struct trace *trace;
 };
 
 /* One row of the table in parts.c. Parts start and reload in its order, and drain and stop in the opposite one.

@@ -6,11 +6,14 @@ libgw_a_SOURCES += \
 	gw/gateway.c gw/gateway.h \
 	gw/log.c gw/log.h \
 	gw/parts.c \
+	gw/signalling.c gw/signalling.h \
 	gw/vty.h \
 	gw/text_file.c gw/text_file.h
 
 include gw/config/local.mk
 include gw/console/local.mk
+include gw/http/local.mk
+include gw/metrics/local.mk
 include gw/source/local.mk
 include gw/store/local.mk
 include gw/tool/local.mk

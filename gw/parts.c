@@ -5,9 +5,6 @@
 #include "gw/source/source.h"
 
 const struct gateway_part *const gateway_parts[] = {
-	&console_part,
-
-	&sources_part,
 
 	NULL,
 };

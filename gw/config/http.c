@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include <errno.h>
 #include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
 
 #include "gw/config/section.h"
+#include "gw/text_file.h"
+#include "sip/crypto/certificate.h"
 
 static const char *set_listen(struct config_line *line)
 {
@@ -18,20 +17,19 @@ static const char *unset_listen(struct config_line *line)
 	return NULL;
 }
 
-static bool check_readable(struct config *config, const char *words, const char *path)
-{
-	return !path || access(path, R_OK) == 0 ||
-	       config_fail(config, config_line_of(config, words), "%s: %s", path, strerror(errno));
-}
-
 static bool check(struct config *config)
 {
-	const struct config_http *http = &config->http;
+	struct config_http *http = &config->http;
+	const char *error = NULL;
 
-	if (http->key && !http->certificate)
-		return config_fail(config, config_line_of(config, "http key"), "`http certificate` is missing");
-	return check_readable(config, "http certificate", http->certificate) &&
-	       check_readable(config, "http key", http->key);
+	if (!http->certificate)
+		return !http->key ||
+		       config_fail(config, config_line_of(config, "http key"), "`http certificate` is missing");
+	if (certificate_load_with_key(config, http->certificate, http->key, &error))
+		http->certificate_pem = text_file_read(config, http->certificate, &error);
+	if (http->certificate_pem)
+		http->key_pem = text_file_read(config, http->key ? http->key : http->certificate, &error);
+	return http->key_pem || config_fail(config, config_line_of(config, "http certificate"), "%s", error);
 }
 
 static void write_listen(FILE *out, const struct config *config)

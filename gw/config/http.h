@@ -7,6 +7,9 @@ struct config_http {
 	unsigned int port;
 	const char *certificate; /* with `key`, the port speaks TLS */
 	const char *key;
+	/* The two files' contents. */
+	const char *certificate_pem;
+	const char *key_pem;
 };
 
 extern const struct config_section config_http_section;

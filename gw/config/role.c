@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The `role` and `subsystem` lines. */
+/* The `role`, `subsystem` and `scf` lines. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -36,6 +36,10 @@ static const char *unset_subsystem(struct config_line *line)
 static void write_role(FILE *out, const struct config *config)
 {
 	fprintf(out, " role %s\n", config->signalling.scf ? "scf" : "monitor");
+}
+
+static void write_subsystems(FILE *out, const struct config *config)
+{
 	for (unsigned int ssn = 0; ssn < SUBSYSTEM_COUNT; ssn++) {
 		const struct config_subsystem *subsystem = &config->signalling.subsystems[ssn];
 
@@ -48,8 +52,24 @@ static void write_role(FILE *out, const struct config *config)
 	}
 }
 
-static const struct config_command commands[] = {
+static const struct config_command role_commands[] = {
 	{ .syntax = "role (monitor|scf)", .help = "Only listen, or answer the switch", .apply = set_role },
+};
+
+const struct config_section config_role_section = {
+	.restart_for = "role",
+	SECTION_COMMANDS(role_commands),
+	.write = write_role,
+};
+
+static const struct config_setting settings[] = {
+	SETTING_NUMBER("scf no-answer-timer <1-2047>", signalling.no_answer_s, 30,
+		       "Seconds of ringing before ONA or TNA"),
+	SETTING_NUMBER("scf activity-test <0-86400>", signalling.activity_test_s, 300,
+		       "Seconds of silence before a call is tested"),
+};
+
+static const struct config_command commands[] = {
 	{ .syntax = "subsystem <1-255> (inap|cap|win|map)",
 	  .help = "The protocol on a subsystem number",
 	  .apply = set_subsystem },
@@ -59,8 +79,8 @@ static const struct config_command commands[] = {
 	{ .syntax = "no subsystem <1-255>", .help = "The default protocol", .apply = unset_subsystem },
 };
 
-const struct config_section config_role_section = {
-	.restart_for = "role and subsystem",
+const struct config_section config_subsystem_section = {
+	SECTION_SETTINGS(settings),
 	SECTION_COMMANDS(commands),
-	.write = write_role,
+	.write = write_subsystems,
 };

@@ -3,13 +3,10 @@
 #include "gw/config/section.h"
 
 const struct config_section *const config_sections[] = {
-	&config_sources_section,
-	&config_role_section,
-	&config_numbering_section,
+	&config_sources_section,   &config_role_section,
+	&config_subsystem_section, &config_numbering_section,
 
-	&config_security_section,
-	&config_http_section,
+	&config_security_section,  &config_http_section,
 
-	&config_users_section,
-	NULL,
+	&config_users_section,	   NULL,
 };

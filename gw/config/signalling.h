@@ -29,6 +29,8 @@ struct config_signalling {
 	struct config_source *sources;
 	size_t source_count;
 	bool scf;
+	unsigned int no_answer_s;
+	unsigned int activity_test_s;
 	struct config_subsystem subsystems[SUBSYSTEM_COUNT];
 	/* As written; NULL where there is no line. */
 	const char *country_code;
@@ -41,4 +43,5 @@ const char *source_kind_name(enum source_kind kind);
 
 extern const struct config_section config_sources_section;
 extern const struct config_section config_role_section;
+extern const struct config_section config_subsystem_section;
 extern const struct config_section config_numbering_section;

@@ -3,10 +3,68 @@
 
 #include <stdlib.h>
 
+#include <osmocom/core/talloc.h>
+
+#include "gw/console/command.h"
 #include "gw/log.h"
 #include "gw/vty.h"
 
+struct installed_command {
+	struct cmd_element element;
+	const struct console_command *command;
+	struct gateway *gateway;
+};
+
 static bool listening;
+
+static const char *reload(struct console_call *call)
+{
+	char *note;
+
+	if (!gateway_reload(call->gateway, call, &note))
+		return note;
+	console_print(call->vty, "%s", note);
+	return NULL;
+}
+
+static const struct console_command own_commands[] = {
+	{ "reload", "Load the configuration file and the certificates again\n", reload, true },
+	{ 0 },
+};
+
+static const struct console_command *const command_tables[] = {
+	own_commands,		console_signalling_commands, console_subscription_commands, console_counter_commands,
+	console_trace_commands,
+};
+
+static int run_command(struct cmd_element *element, struct vty *vty, int argc, const char *argv[])
+{
+	const struct installed_command *installed = container_of(element, struct installed_command, element);
+	struct console_call *call = talloc(NULL, struct console_call);
+	const char *cause;
+
+	*call = (struct console_call){ installed->gateway, vty, argc, argv };
+	cause = installed->command->run(call);
+	if (cause)
+		console_print(vty, "%% %s", cause);
+	talloc_free(call);
+	return cause ? CMD_WARNING : CMD_SUCCESS;
+}
+
+static void install_command(struct gateway *gateway, const struct console_command *command)
+{
+	struct installed_command *installed = talloc(tall_vty_cmd_ctx, struct installed_command);
+
+	*installed = (struct installed_command){
+		.element = { .string = command->syntax, .doc = command->help, .func = run_command },
+		.command = command,
+		.gateway = gateway,
+	};
+	if (command->privileged)
+		install_element(ENABLE_NODE, &installed->element);
+	else
+		install_element_ve(&installed->element);
+}
 
 static int start(struct gateway *gateway)
 {
@@ -14,18 +72,25 @@ static int start(struct gateway *gateway)
 	int port = vty_get_bind_port(CONSOLE_PORT);
 	bool chosen = vty_get_bind_port(-1) >= 0;
 
+	for (size_t i = 0; i < ARRAY_SIZE(command_tables); i++) {
+		for (const struct console_command *command = command_tables[i]; command->syntax; command++)
+			install_command(gateway, command);
+	}
 	host_config_set(gateway->config->file);
 	listening = telnet_init_dynif(gateway, gateway, address, port) == 0;
 	if (!listening && chosen)
-		return gateway_fail(gateway, EXIT_FAILURE, 0, "the console cannot listen on %s port %d", address, port);
+		return gateway_fail(gateway, EXIT_FAILURE, 0, "line vty: cannot listen on %s port %d", address, port);
 	if (!listening)
 		LOGP(DGW, LOGL_NOTICE, "no console: %s port %d is taken; choose another with `bind` under `line vty`\n",
 		     address, port);
+	else if (!osmo_str_startswith(address, "127."))
+		LOGP(DGW, LOGL_NOTICE, "warning: the console listens beyond loopback, and telnet is not encrypted\n");
 	return 0;
 }
 
-static void stop(__attribute__((unused)) struct gateway *gateway)
+static void stop(struct gateway *gateway)
 {
+	TALLOC_FREE(gateway->trace);
 	if (listening)
 		telnet_exit();
 }

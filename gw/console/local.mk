@@ -1,2 +1,7 @@
 libgw_a_SOURCES += \
-	gw/console/console.c gw/console/console.h
+	gw/console/command.c gw/console/command.h \
+	gw/console/console.c gw/console/console.h \
+	gw/console/show_counters.c \
+	gw/console/show_signalling.c \
+	gw/console/show_subscriptions.c \
+	gw/console/trace.c gw/console/trace.h

@@ -1,2 +1,3 @@
 libgw_a_SOURCES += \
+	gw/source/reader.c gw/source/reader.h \
 	gw/source/source.c gw/source/source.h

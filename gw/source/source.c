@@ -3,6 +3,8 @@
 
 #include <osmocom/core/talloc.h>
 
+#include "gw/signalling.h"
+
 static const struct source_driver *const drivers[SOURCE_KIND_END] = {
 	[SOURCE_CAPTURE] = NULL,
 };
@@ -16,7 +18,11 @@ const char *source_state_name(enum source_state state)
 
 void source_deliver(struct source *source, const struct sccp_unitdata *unitdata)
 {
-	(void)source, (void)unitdata;
+	struct sccp_unitdata own = *unitdata;
+
+	own.link = source->driver->send ? source : NULL;
+	source->messages++;
+	signalling_receive(source->gateway->signalling, &own);
 }
 
 void source_send(const struct sccp_unitdata *unitdata)
@@ -37,6 +43,18 @@ static void stop(struct gateway *gateway)
 	}
 }
 
+/* Captures are numbered from 1, in the order of their lines. */
+static char *label_of(struct source *source, const struct config_signalling *config)
+{
+	unsigned int number = 0;
+
+	if (source->config->kind != SOURCE_CAPTURE)
+		return talloc_asprintf(source, "%s %s", source_kind_name(source->config->kind), source->config->name);
+	for (const struct config_source *other = config->sources; other <= source->config; other++)
+		number += other->kind == SOURCE_CAPTURE;
+	return talloc_asprintf(source, "capture %u", number);
+}
+
 static int start(struct gateway *gateway)
 {
 	const struct config_signalling *config = &gateway->boot_config->signalling;
@@ -47,6 +65,7 @@ static int start(struct gateway *gateway)
 
 		source->gateway = gateway;
 		source->config = &config->sources[i];
+		source->label = label_of(source, config);
 		source->driver = drivers[source->config->kind];
 		if (!source->driver)
 			continue;

@@ -17,6 +17,8 @@ struct source {
 	struct gateway *gateway;
 	const struct config_source *config; /* lives as long as the source */
 	const struct source_driver *driver;
+	const char *label; /* for those who have not logged in: it has no file name, which could hold a number */
+	uint64_t messages;
 	void *priv;
 };
 

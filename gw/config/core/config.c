@@ -40,7 +40,7 @@ bool config_check(struct config *config)
 	return true;
 }
 
-static char *folder_of(void *ctx, const char *file)
+char *config_folder_of(void *ctx, const char *file)
 {
 	const char *slash = strrchr(file, '/');
 	char *folder = talloc_strndup(ctx, file, slash ? slash - file + 1 : 0);
@@ -72,7 +72,7 @@ static char *quote_line(void *ctx, const char *text, unsigned int number)
 struct config *config_load(void *ctx, const char *file, enum config_purpose purpose, char **error)
 {
 	void *scratch = talloc_new(ctx);
-	struct config *config = config_new(scratch, file, folder_of(scratch, file));
+	struct config *config = config_new(scratch, file, config_folder_of(scratch, file));
 	const struct config_origin *origin = config->origin;
 	const char *cause;
 	const char *text = text_file_read(scratch, file, &cause);

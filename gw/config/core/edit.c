@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Commands typed on the console. Each is applied to a copy of the running configuration, and checked like a file. */
-#include <string.h>
-
 #include "gw/config/core/internal.h"
 
 /* The command that opened the console's current block. It is run again on each copy, to find the block there. */
@@ -16,6 +14,11 @@ static struct config_owner owner;
 void config_set_owner(const struct config_owner *new_owner)
 {
 	owner = *new_owner;
+}
+
+const struct config *config_running(void)
+{
+	return owner.running(owner.priv);
 }
 
 static void remember_opener(struct vty *vty, const struct config_rule *rule, int argc, const char **argv)
@@ -57,7 +60,7 @@ static const char *edit(struct config *fresh, const struct config *running, cons
 
 int config_edit_rule(const struct config_rule *rule, struct vty *vty, int argc, const char **argv)
 {
-	const struct config *running = owner.running(owner.priv);
+	const struct config *running = config_running();
 	struct config *fresh = config_new(NULL, running->file, running->origin->folder);
 	const struct opener *opener = vty->node == BLOCK_NODE(BLOCK_SPIRITS) ? NULL : vty->index;
 	const char *cause = edit(fresh, running, opener, &(struct opener){ rule, argc, argv });
@@ -73,15 +76,5 @@ int config_edit_rule(const struct config_rule *rule, struct vty *vty, int argc, 
 	later = owner.replace(owner.priv, fresh);
 	if (later)
 		vty_out(vty, "%% Takes effect after `write` and a restart: %s%s", later, VTY_NEWLINE);
-	return CMD_SUCCESS;
-}
-
-int config_edit_write(struct vty *vty)
-{
-	char *text = config_text(vty, owner.running(owner.priv));
-
-	for (char *rest = text; rest && *rest;)
-		vty_out(vty, "%s%s", strsep(&rest, "\n"), VTY_NEWLINE);
-	talloc_free(text);
 	return CMD_SUCCESS;
 }

@@ -23,6 +23,7 @@ static const struct {
 	{ "no", "Remove a line, or return to its default" },
 	{ "http", "Health, metrics and the web page" },
 	{ "numbering", "The dialling plan" },
+	{ "scf", "How the switch is answered" },
 	{ "sip", "The SIP notifier" },
 	{ "source", "Where signalling comes from" },
 	{ "tls", "Certificates and encryption" },
@@ -149,12 +150,13 @@ void config_grammar_init(void *ctx)
 	app.tall_ctx = ctx;
 	vty_init(&app);
 	logging_vty_add_cmds();
+	config_take_over_write();
 	osmo_ss7_init();
 	osmo_ss7_vty_init_asp(ctx);
 
 	install_element(CONFIG_NODE, &spirits);
 	for (int block = 0; block < BLOCK_END; block++)
-		install_node(&nodes[block], block == BLOCK_SPIRITS ? config_edit_write : NULL);
+		install_node(&nodes[block], block == BLOCK_SPIRITS ? config_print : NULL);
 	for (const struct config_section *const *section = config_sections; *section; section++)
 		section_add(ctx, *section);
 }

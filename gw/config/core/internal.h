@@ -30,6 +30,7 @@ struct config_origin {
 
 /* config.c */
 struct config *config_new(void *ctx, const char *file, const char *folder);
+char *config_folder_of(void *ctx, const char *file);
 bool config_check(struct config *config);
 
 /* setting.c */
@@ -55,4 +56,8 @@ char *config_advice(void *ctx, int node, vector words);
 
 /* edit.c */
 int config_edit_rule(const struct config_rule *rule, struct vty *vty, int argc, const char **argv);
-int config_edit_write(struct vty *vty);
+const struct config *config_running(void);
+
+/* save.c */
+int config_print(struct vty *vty);
+void config_take_over_write(void);
