@@ -107,6 +107,13 @@ void command_print_help(const struct command *command)
 	}
 }
 
+static int argument_need(const struct command_option *option)
+{
+	if (!option->argument)
+		return no_argument;
+	return option->argument[0] == '[' ? optional_argument : required_argument;
+}
+
 static int call_getopt(struct command_line *line)
 {
 	struct option names[MAX_OPTIONS] = { { "help", no_argument, NULL, 'h' },
@@ -116,7 +123,7 @@ static int call_getopt(struct command_line *line)
 
 	for (const struct command_option *option = line->command->options; option && option->name; option++) {
 		OSMO_ASSERT(name_count < MAX_OPTIONS - 1);
-		names[name_count++] = (struct option){ option->name, option->argument != NULL, NULL, option->id };
+		names[name_count++] = (struct option){ option->name, argument_need(option), NULL, option->id };
 		if (option->id >= OPTION_LONG_ONLY)
 			continue;
 		letters[letter_count++] = (char)option->id;

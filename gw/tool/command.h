@@ -8,6 +8,7 @@
 #include <stdlib.h>
 
 #include "mapping/event.h"
+#include "tcap/sccp/unitdata.h"
 
 /* Beside EXIT_SUCCESS, and EXIT_FAILURE for a failure while working. */
 #define EXIT_USAGE 2
@@ -18,7 +19,7 @@
 struct command_option {
 	const char *name;
 	int id;		      /* a letter, which is then the short form too, or OPTION_LONG_ONLY + n */
-	const char *argument; /* its name in the help; NULL for a flag */
+	const char *argument; /* its name in the help, in brackets if it may be left out; NULL for a flag */
 	const char *help;     /* wrapped when printed */
 };
 
@@ -55,13 +56,16 @@ void command_print_help(const struct command *command);
 /* The next option's id, or 0 after the last. Exits on --help and --version, and on an option that is wrong. */
 int command_next_option(struct command_line *line);
 
+/* Seconds, or a number with ms, s, m or h, into microseconds. */
+bool duration_parse(int64_t *duration, const char *text);
+
 /* The current option's value. Each exits with a usage error that names the option if the value is not of its kind. */
 int64_t option_integer(const struct command_line *line, int64_t min, int64_t max);
 double option_real(const struct command_line *line, double min, double max);
-/* Seconds, or a number with ms, s, m or h. Returns microseconds. */
 int64_t option_duration(const struct command_line *line);
 /* The index of the value, in either case, among `choices`, which NULL closes. */
 int option_choice(const struct command_line *line, const char *const *choices);
+enum ss7_variant option_variant(const struct command_line *line);
 void option_number(const struct command_line *line, struct number *number);
 /* RFC 3910 mnemonics in either case, `calls`, `mobility` or `all`, separated by commas. */
 event_set option_events(const struct command_line *line);

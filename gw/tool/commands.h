@@ -3,4 +3,7 @@
 #pragma once
 
 #include "gw/tool/command.h"
+
+extern const struct command decode_command;
 extern const struct command passwd_command;
+extern const struct command vectors_command;

@@ -4,6 +4,10 @@ spirits_SOURCES = \
 	gw/tool/command.c gw/tool/command.h \
 	gw/tool/commands.h \
 	gw/tool/main.c \
+	gw/tool/option.c \
 	gw/tool/passwd.c \
-	gw/tool/secret.c gw/tool/secret.h \
-	gw/tool/option.c
+	gw/tool/secret.c gw/tool/secret.h
+
+include gw/tool/decode/local.mk
+include gw/tool/inspect/local.mk
+include gw/tool/vectors/local.mk

@@ -10,6 +10,8 @@
 #include "gw/tool/commands.h"
 
 static const struct command *const commands[] = {
+	&decode_command,
+	&vectors_command,
 	&passwd_command,
 	NULL,
 };

@@ -46,22 +46,33 @@ double option_real(const struct command_line *line, double min, double max)
 	return value;
 }
 
-int64_t option_duration(const struct command_line *line)
+bool duration_parse(int64_t *duration, const char *text)
 {
 	static const struct {
 		const char *suffix;
 		int64_t length;
 	} units[] = { { "", SECOND }, { "ms", MSEC }, { "s", SECOND }, { "m", MINUTE }, { "h", HOUR } };
 	char *end;
-	double value = strtod(line->value, &end);
+	double count = strtod(text, &end);
 
-	for (size_t i = 0; end != line->value && i < ARRAY_SIZE(units); i++) {
-		double duration = value * (double)units[i].length;
+	for (size_t i = 0; end != text && i < ARRAY_SIZE(units); i++) {
+		double length = count * (double)units[i].length;
 
-		if (strcmp(end, units[i].suffix) == 0 && duration >= 0 && duration <= (double)LONGEST_DURATION)
-			return (int64_t)duration;
+		if (strcmp(end, units[i].suffix) == 0 && length >= 0 && length <= (double)LONGEST_DURATION) {
+			*duration = (int64_t)length;
+			return true;
+		}
 	}
-	option_error(line, "expected a duration such as 250ms, 1.5s, 10m or 2h");
+	return false;
+}
+
+int64_t option_duration(const struct command_line *line)
+{
+	int64_t duration;
+
+	if (!duration_parse(&duration, line->value))
+		option_error(line, "expected a duration such as 250ms, 1.5s, 10m or 2h");
+	return duration;
 }
 
 int option_choice(const struct command_line *line, const char *const *choices)
@@ -75,6 +86,15 @@ int option_choice(const struct command_line *line, const char *const *choices)
 		OSMO_STRBUF_PRINTF(text, "%s%s", i == 0 ? "" : choices[i + 1] ? ", " : " or ", choices[i]);
 	}
 	option_error(line, "expected %s", list);
+}
+
+enum ss7_variant option_variant(const struct command_line *line)
+{
+	int variant = get_string_value(ss7_variant_names, line->value);
+
+	if (variant < 0)
+		option_error(line, "expected itu, ansi, japan or china");
+	return variant;
 }
 
 void option_number(const struct command_line *line, struct number *number)
