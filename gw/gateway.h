@@ -29,8 +29,12 @@ struct gateway {
 	bool reload_failed;
 	struct gateway_totals totals;
 
+	struct store *store;
+
 	struct signalling *signalling;
 	struct mapper *mapper;
+	struct mobiles *mobiles;
+	struct hlr *hlr;
 
 	struct auth *auth;
 	struct notifier *notifier;

@@ -4,7 +4,9 @@ spirits_gw_SOURCES = gw/main.c
 libgw_a_SOURCES += \
 	gw/directory_file.c gw/directory_file.h \
 	gw/gateway.c gw/gateway.h \
+	gw/hlr_part.c gw/hlr_part.h \
 	gw/log.c gw/log.h \
+	gw/mobiles_part.c gw/mobiles_part.h \
 	gw/parts.c \
 	gw/signalling.c gw/signalling.h \
 	gw/vty.h \

@@ -7,7 +7,9 @@
 #include <osmocom/core/talloc.h>
 
 #include "gw/config/section.h"
+#include "gw/hlr_part.h"
 #include "gw/log.h"
+#include "gw/store/sqlite_store.h"
 #include "mapping/mapper.h"
 #include "mapping/mobility/mobility.h"
 #include "sip/auth/auth.h"
@@ -55,6 +57,7 @@ static struct notifier_config config_of(const struct gateway *gateway)
 		.numbering = gateway->boot_config->signalling.numbering,
 		.auth = gateway->auth,
 		.can_hold = gateway->boot_config->signalling.scf,
+		.marks = gateway->boot_config->hlr.point_code != NULL,
 	};
 }
 
@@ -75,6 +78,8 @@ static int start(struct gateway *gateway)
 	const struct notifier_hooks hooks = {
 		.dispose = on_dispose,
 		.wants_changed = on_wants_changed,
+		.mark = hlr_mark,
+		.unmark = hlr_unmark,
 		.mobile_status = on_mobile_status,
 		.delivered = on_delivered,
 		.priv = gateway,

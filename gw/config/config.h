@@ -11,6 +11,7 @@
 #include <osmocom/core/linuxlist.h>
 
 #include "gw/config/http.h"
+#include "gw/config/mobiles.h"
 #include "gw/config/security.h"
 #include "gw/config/signalling.h"
 
@@ -19,9 +20,14 @@ struct config_origin;
 struct config {
 	char *file;
 	struct config_origin *origin; /* which line said what; private to core/ */
+	bool only_checking;	      /* for --check, which has time to read large files */
 
 	/* One member for each section. */
 	struct config_signalling signalling;
+
+	const char *state_file;
+	struct config_mobiles mobiles;
+	struct config_hlr hlr;
 
 	struct config_security security;
 	struct auth_settings *auth; /* the users, and what `security` comes to */

@@ -12,6 +12,7 @@ libgw_a_SOURCES += \
 # The sections.
 libgw_a_SOURCES += \
 	gw/config/http.c gw/config/http.h \
+	gw/config/mobiles.c gw/config/mobiles.h \
 	gw/config/numbering.c \
 	gw/config/role.c \
 	gw/config/sections.c \

@@ -31,6 +31,9 @@ struct source_driver {
 	char *(*describe)(void *ctx, const struct source *source);
 	/* Sends an answer, or drops and counts it. */
 	void (*send)(struct source *source, const struct sccp_unitdata *unitdata);
+	/* For a dialogue that we begin: fills in the link, variant and label that lead to a point code, written as the
+	 * source's own are. False if it is not. */
+	bool (*route)(struct source *source, const char *point_code, struct sccp_unitdata *route);
 	/* Whether something is still to be sent; shutdown waits a little for it. */
 	bool (*busy)(const struct source *source);
 };

@@ -77,6 +77,7 @@ struct config *config_load(void *ctx, const char *file, enum config_purpose purp
 	const char *cause;
 	const char *text = text_file_read(scratch, file, &cause);
 
+	config->only_checking = purpose == CONFIG_CHECK;
 	if (!text) {
 		*error = talloc_asprintf(ctx, "%s: %s", file, cause);
 		config = NULL;
