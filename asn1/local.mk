@@ -6,7 +6,8 @@ ASN1_MODULES = \
 	asn1/map-common.asn \
 	asn1/map.asn \
 	asn1/tcap-ansi.asn \
-	asn1/tcap-itu.asn
+	asn1/tcap-itu.asn \
+	asn1/win.asn
 
 libasn1_a_SOURCES += \
 	asn1/arena.c asn1/arena.h \

@@ -19,3 +19,4 @@ libmapping_a_SOURCES += \
 include mapping/inap/local.mk
 include mapping/map/local.mk
 include mapping/mobility/local.mk
+include mapping/win/local.mk

@@ -3,10 +3,12 @@
 #include "mapping/inap/protocols.h"
 #include "mapping/map/map.h"
 #include "mapping/protocol.h"
+#include "mapping/win/win.h"
 
 static const struct protocol *const protocols[PROTOCOL_END] = {
 	[PROTOCOL_INAP] = &inap_protocol,
 	[PROTOCOL_CAP] = &cap_protocol,
+	[PROTOCOL_WIN] = &win_protocol,
 	[PROTOCOL_MAP] = &map_protocol,
 };
 
