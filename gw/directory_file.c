@@ -87,6 +87,8 @@ static const char *read_rows(struct directory *directory, char *text, const stru
 			return "it lists more than " OSMO_STRINGIFY_VAL(DIRECTORY_LIMIT) " mobiles";
 	}
 	directory_finish(directory);
+	if (!filled)
+		return "it is empty";
 	if (!directory_count(directory) && (loading->refused || filled > 1))
 		return "no row holds a MIN or IMSI and a number";
 	return NULL;

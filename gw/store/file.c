@@ -162,7 +162,7 @@ static bool connect_to(struct state_file *file, const char *path, bool alone, in
 /* Reads the whole file, and writes nothing. */
 static bool contents_check(struct state_file *file, const char *path, bool *is_new)
 {
-	int64_t pages, application, format, sound;
+	int64_t pages = 0, application, format, sound;
 
 	/* A full disk has no room for the index. */
 	if (!connect_to(file, path, false, &pages) && !connect_to(file, path, true, &pages))

@@ -23,6 +23,7 @@ struct columns {
 	size_t number;
 	size_t ids[2]; /* a sheet may have one for the MIN and one for the IMSI */
 	size_t id_count;
+	bool named; /* by a row of headings */
 };
 
 struct directory {
@@ -31,7 +32,6 @@ struct directory {
 	directory_refuse_fn *refuse;
 	void *priv;
 	struct columns columns;
-	bool past_headings;
 };
 
 static bool names_any(const char *heading, const char *const *words)
@@ -45,7 +45,7 @@ static bool names_any(const char *heading, const char *const *words)
 	return false;
 }
 
-/* A heading row can put the columns in any order, among others. Without one, the MIN or IMSI is first. */
+/* A heading row can put the columns in any order, among others. */
 static void columns_from_headings(struct columns *columns, const struct directory_row *row)
 {
 	static const char *const ids[] = { "imsi", "min", "msid", "identity", NULL };
@@ -55,6 +55,7 @@ static void columns_from_headings(struct columns *columns, const struct director
 	int best = 0;
 
 	found.id_count = 0;
+	found.named = true;
 	for (size_t i = 0; i < row->count; i++) {
 		int rank = names_any(row->cells[i], numbers) ? 2 : names_any(row->cells[i], loose_numbers);
 
@@ -74,17 +75,26 @@ static void columns_from_headings(struct columns *columns, const struct director
 		*columns = found;
 }
 
+/* Titles and headings may hold a date, but no cell of theirs starts as a long number does. */
 static bool row_is_heading(const struct directory_row *row)
 {
-	for (size_t i = 0; i < row->count; i++) {
-		size_t digits = 0;
-
-		for (const char *c = row->cells[i]; *c; c++)
-			digits += isdigit((unsigned char)*c) != 0;
-		if (digits >= SHORTEST_ID - 1)
+	for (size_t i = 0; i < row->count; i++)
+		if (strspn(row->cells[i], DIGITS "+-.,()'=\" ") >= SHORTEST_ID - 2)
 			return false;
-	}
 	return true;
+}
+
+/* Without headings, the first two cells that hold anything. */
+static void columns_from_cells(struct columns *columns, const struct directory_row *row)
+{
+	size_t filled[2];
+	size_t count = 0;
+
+	for (size_t i = 0; i < row->count && count < ARRAY_SIZE(filled); i++)
+		if (row->cells[i][0])
+			filled[count++] = i;
+	if (count == ARRAY_SIZE(filled))
+		*columns = (struct columns){ .ids = { filled[0] }, .id_count = 1, .number = filled[1] };
 }
 
 /* 2.02E+09, 2,02E+09 or 2025550143.00. Dots may also part the groups of a number, but then there are several. */
@@ -226,11 +236,14 @@ bool directory_add_row(struct directory *directory, const struct directory_row *
 {
 	if (!row->count || row->cells[0][0] == '#')
 		return true;
-	directory->past_headings = directory->past_headings || !row_is_heading(row);
-	if (directory->past_headings)
-		directory_take_row(directory, row);
-	else if (row->count > 1)
-		columns_from_headings(&directory->columns, row);
+	if (!directory->count && row_is_heading(row)) {
+		if (row->count > 1)
+			columns_from_headings(&directory->columns, row);
+		return true;
+	}
+	if (!directory->count && !directory->columns.named)
+		columns_from_cells(&directory->columns, row);
+	directory_take_row(directory, row);
 	return directory->count <= DIRECTORY_LIMIT;
 }
 

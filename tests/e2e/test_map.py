@@ -1,0 +1,53 @@
+"""MAP from outside: our vectors before tshark, and the directory of mobiles in `spirits decode`."""
+import csv
+import json
+import re
+
+from harness import tree, tshark
+
+VECTORS = tree.SOURCE / "tests/vectors/map.tsv"
+
+# Each operation's code, and the context that it travels in.
+OPERATIONS = {
+    "updateLocation": (2, 1), "cancelLocation": (3, 2), "insertSubscriberData": (7, 16),
+    "deleteSubscriberData": (8, 16), "updateGprsLocation": (23, 32), "restoreData": (57, 1),
+    "anyTimeSubscriptionInterrogation": (62, 43), "anyTimeModification": (65, 43), "purgeMS": (67, 27),
+    "provideSubscriberInfo": (70, 28), "anyTimeInterrogation": (71, 29), "noteMM-Event": (89, 42),
+}
+
+
+def tlv(tag, *contents):
+    value = b"".join(contents)
+    return bytes([tag, *([0x81] if len(value) > 127 else []), len(value)]) + value
+
+
+def begin(tid, operation, argument, version=3):
+    code, context = OPERATIONS[operation]
+    request = tlv(0x60, tlv(0xa1, tlv(0x06, bytes([4, 0, 0, 1, 0, context, version]))))
+    dialogue = tlv(0x28, tlv(0x06, bytes.fromhex("00118605010101")), tlv(0xa0, request))
+    invoke = tlv(0xa1, tlv(0x02, b"\1"), tlv(0x02, bytes([code])), argument)
+    return tlv(0x62, tlv(0x48, tid.to_bytes(4, "big")), tlv(0x6b, dialogue), tlv(0x6c, invoke))
+
+
+def message_of(tid, vector):
+    octets = bytes.fromhex(vector["hex"])
+    if vector["layer"] == "tcap":
+        return octets
+    return begin(tid, vector["operation"], octets, 2 if "-v2" in vector["id"] else 3)
+
+
+def test_tshark_reads_the_valid_vectors_as_we_do(tmp_path):
+    with open(VECTORS, newline="") as file:
+        # tshark stops at a private member, and does not look into the bare result of older HLRs.
+        vectors = [row for row in csv.DictReader(file, delimiter="\t")
+                   if row["expect"] != "reject" and not re.search("private|bare", row["id"])]
+    capture = tmp_path / "map.pcap"
+    preferences = tshark.wrap(capture, [message_of(tid, vector) for tid, vector in enumerate(vectors)], "tcap")
+    frames = tshark.fields(capture, "gsm_old.localValue", "e212.imsi", "e164.msisdn", preferences=preferences)
+    assert len(frames) == len(vectors)
+    for vector, frame in zip(vectors, frames):
+        ours = dict(pair.split("=") for pair in vector["expect"].split(";") if "=" in pair)
+        code = next(code for name, (code, _) in OPERATIONS.items() if vector["id"].startswith(name))
+        assert frame["gsm_old.localValue"] == [str(code)], vector["id"]
+        assert "imsi" not in ours or ours["imsi"] in frame["e212.imsi"], vector["id"]
+        assert {value[1:] for value in ours.values() if value[0] == "+"} <= set(frame["e164.msisdn"]), vector["id"]
