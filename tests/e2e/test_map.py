@@ -51,3 +51,16 @@ def test_tshark_reads_the_valid_vectors_as_we_do(tmp_path):
         assert frame["gsm_old.localValue"] == [str(code)], vector["id"]
         assert "imsi" not in ours or ours["imsi"] in frame["e212.imsi"], vector["id"]
         assert {value[1:] for value in ours.values() if value[0] == "+"} <= set(frame["e164.msisdn"]), vector["id"]
+
+
+def test_a_directory_names_mobiles_seen_in_one_direction(tmp_path):
+    capture, directory = tmp_path / "requests.pcap", tmp_path / "mobiles.csv"
+    tshark.run(tree.shared("captures/map_update_location.pcap"), "-Y", "tcap.begin_element", "-w", capture)
+    assert tree.spirits("decode", "--json", capture).stdout == ""
+
+    directory.write_text("IMSI;Number\r\n;\r\n1011356567851;(202) 555-0143\r\n1011356567853;2,02E+09\r\n", "utf-16")
+    done = tree.spirits("decode", "--json", "--directory", directory, capture)
+    events = [json.loads(line) for line in done.stdout.splitlines()]
+    assert [(event["frame"], event["event"], event["line"], event["cell"]) for event in events] == [
+        (1, "REG", "2025550143", "441122")]
+    assert re.search(r"mobiles.csv: row 4 is refused: the number was turned into a quantity", done.stderr)
