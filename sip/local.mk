@@ -1,8 +1,14 @@
 libsip_a_SOURCES += \
 	sip/config.c \
 	sip/config.h \
+	sip/core.h \
+	sip/dispatch.c \
+	sip/events.c \
+	sip/inspect.c \
 	sip/log.h \
+	sip/notifier.c \
 	sip/notifier.h \
+	sip/registry.c \
 	sip/service.h \
 	sip/store.h
 

@@ -71,6 +71,9 @@ void notifier_call_end(struct notifier *notifier, const struct call_end *end);
 /* Sets all of `wants`. */
 void notifier_wants(struct notifier *notifier, const struct number *line, struct event_wants *wants);
 
+/* Whether subscribers that do answer are falling behind. A source that can wait, as a file can, should. */
+bool notifier_congested(const struct notifier *notifier);
+
 /* Activates the subscriptions that wait for the line's mark, or ends those that need it. */
 void notifier_mark_result(struct notifier *notifier, const struct number *line, bool agreed);
 

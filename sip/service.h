@@ -27,8 +27,7 @@ struct service {
 	/* Option tags for Require, closed by NULL. */
 	const char *const *supported;
 
-	/* Sees every event before the subscriptions do. Fills in `verdict` only if it is still all zeros, and keeps to
-	 * notifier_hooks' promise: no notifier_dispose() from here. */
+	/* Sees every event before the subscriptions do. Fills in `verdict` only if it is still all zeros. */
 	void (*event)(void *state, const struct event *event, const struct number *line, struct verdict *verdict);
 	void (*call_end)(void *state, const struct call_end *end, const struct number *line);
 	/* Adds to what the subscriptions want. */
@@ -61,6 +60,10 @@ void notifier_wants_changed(struct notifier *notifier, const struct number *line
 /* Answers with a refusal, counts it and writes it to the audit log. `user` may be NULL. */
 void notifier_refuse(struct notifier *notifier, struct sip_request *request, const struct user *user,
 		     const struct sip_reply *reply);
+
+/* The header for a 503, with a delay that varies, so that the refused do not all return together. Returns `buf`. */
+#define RETRY_AFTER_SIZE 32
+const char *retry_after_header(char buf[RETRY_AFTER_SIZE]);
 
 /* Tells the console, if it traces this line. */
 bool notifier_traces(const struct notifier *notifier, const struct number *line);

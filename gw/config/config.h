@@ -14,6 +14,7 @@
 #include "gw/config/mobiles.h"
 #include "gw/config/security.h"
 #include "gw/config/signalling.h"
+#include "gw/config/sip.h"
 
 struct config_origin;
 
@@ -28,6 +29,9 @@ struct config {
 	const char *state_file;
 	struct config_mobiles mobiles;
 	struct config_hlr hlr;
+
+	struct sip_config sip;
+	struct config_sip_written sip_written;
 
 	struct config_security security;
 	struct auth_settings *auth; /* the users, and what `security` comes to */

@@ -19,4 +19,5 @@ libgw_a_SOURCES += \
 	gw/config/security.c gw/config/security.h \
 	gw/config/users.c \
 	gw/config/signalling.h \
+	gw/config/sip.c gw/config/sip.h \
 	gw/config/sources.c

@@ -7,6 +7,8 @@
 
 struct sip_client;
 
+#define SIP_CLIENT_CHALLENGES_MOST 2
+
 /* Everything is copied. */
 struct sip_outgoing {
 	const char *method;
@@ -42,7 +44,7 @@ struct sip_client *sip_client_send(struct sip_stack *stack, const struct sip_out
 /* The owner loses interest and gets no more callbacks. An INVITE is cancelled, and ended with BYE if a 2xx crosses. */
 void sip_client_abandon(struct sip_client *client);
 
-/* When the request was made, by sip_now(). */
+/* When the request was made, by monotonic_now(). */
 int64_t sip_client_started(const struct sip_client *client);
 /* How many transactions wait for an answer. */
 size_t sip_client_count(const struct sip_stack *stack);

@@ -1,9 +1,25 @@
 libsip_a_SOURCES += \
 	sip/stack/address.c \
 	sip/stack/address.h \
+	sip/stack/answer.c \
+	sip/stack/client.c \
 	sip/stack/client.h \
+	sip/stack/dialog.c \
 	sip/stack/dialog.h \
+	sip/stack/header.c \
+	sip/stack/header.h \
+	sip/stack/internal.h \
+	sip/stack/invite.c \
 	sip/stack/loop.c \
 	sip/stack/loop.h \
+	sip/stack/outgoing.c \
+	sip/stack/pacer.c \
+	sip/stack/pacer.h \
+	sip/stack/request.c \
 	sip/stack/request.h \
-	sip/stack/stack.h
+	sip/stack/route.c \
+	sip/stack/stack.c \
+	sip/stack/stack.h \
+	sip/stack/transaction.h
+
+include sip/stack/transport/local.mk

@@ -20,7 +20,7 @@ struct sip_loop {
 	su_root_t *root;
 	struct osmo_fd epoll;
 	struct osmo_timer_list wake;
-	void (*stepped)(void *priv);
+	void (*before)(void *priv);
 	void *priv;
 };
 
@@ -41,9 +41,9 @@ static int step(struct osmo_fd *fd, unsigned int what)
 	struct sip_loop *loop = fd->data;
 
 	(void)what;
+	if (loop->before)
+		loop->before(loop->priv);
 	su_root_step(loop->root, 0);
-	if (loop->stepped)
-		loop->stepped(loop->priv);
 	return 0;
 }
 
@@ -100,9 +100,9 @@ su_root_t *sip_loop_root(const struct sip_loop *loop)
 	return loop->root;
 }
 
-void sip_loop_on_step(struct sip_loop *loop, void (*stepped)(void *priv), void *priv)
+void sip_loop_before_step(struct sip_loop *loop, void (*before)(void *priv), void *priv)
 {
-	loop->stepped = stepped;
+	loop->before = before;
 	loop->priv = priv;
 }
 

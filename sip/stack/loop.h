@@ -10,8 +10,8 @@ struct sip_loop;
 struct sip_loop *sip_loop_create(void *ctx);
 su_root_t *sip_loop_root(const struct sip_loop *loop);
 
-/* Calls `stepped` each time that sofia has handled its sockets. */
-void sip_loop_on_step(struct sip_loop *loop, void (*stepped)(void *priv), void *priv);
+/* Calls `before` each time that sofia is about to handle its sockets. */
+void sip_loop_before_step(struct sip_loop *loop, void (*before)(void *priv), void *priv);
 
 /* Call before each osmo_select_main(): any call into sofia may have started one of its timers. */
 void sip_loop_prepare(struct sip_loop *loop);

@@ -4,6 +4,7 @@
 
 #include <sofia-sip/tport.h>
 
+#include "sip/stack/header.h"
 #include "sip/stack/stack.h"
 
 /* Good only until the handler returns. It has Via, From, To, Call-ID and CSeq. */
@@ -14,7 +15,7 @@ struct sip_request {
 	struct sip_flow flow;
 	tport_t *connection; /* NULL over UDP */
 	uint64_t key;	     /* the same for its retransmissions */
-	/* Keep the answer, and repeat it to retransmissions. Set only once the request has authenticated. */
+	/* Keep the answer, and repeat it to retransmissions. A handler that does so itself may clear this. */
 	bool remember;
 };
 
@@ -30,12 +31,12 @@ struct sip_reply {
 
 void sip_request_reply(struct sip_request *request, const struct sip_reply *reply);
 struct sip_body sip_request_body(const struct sip_request *request);
+struct sip_body sip_message_body(const sip_t *sip);
+
+/* From here on the request may cost us state: its answer is remembered, and its connection is kept. */
+void sip_request_authenticated(struct sip_request *request);
 
 /* For an answer that must wait, as for the store. Answering frees it. */
 struct sip_deferred;
 struct sip_deferred *sip_request_defer(struct sip_request *request);
 void sip_deferred_reply(struct sip_deferred *deferred, const struct sip_reply *reply);
-
-/* Adds a header's value, or a URI, as text. */
-void text_add_header_value(struct text *text, const void *header);
-void text_add_url(struct text *text, const url_t *url);

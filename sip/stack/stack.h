@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The SIP stack under the notifier: listeners, timers and transactions. Sofia parses every message, and carries TCP
- * and TLS. Messages are written as text. */
+/* The SIP stack under the notifier: listeners, timers and transactions. Sofia parses every message, carries TCP
+ * and TLS, and asks the DNS. Messages are written as text. */
 #pragma once
 
 #include <sofia-sip/sip.h>
@@ -34,6 +34,10 @@ struct sip_stack *sip_stack_create(void *ctx, const struct sip_config *config, s
  * (or SIP_NEVER) and for the next timer. */
 void sip_stack_run_timers(struct sip_stack *stack);
 void sip_stack_flush(struct sip_stack *stack, int64_t wake_by);
+
+/* To store a flow, keep its local address in place of `listener`, which the next configuration may number anew. */
+const struct sip_address *sip_flow_local(const struct sip_stack *stack, const struct sip_flow *flow);
+void sip_flow_restore(struct sip_stack *stack, struct sip_flow *flow, const struct sip_address *local);
 
 /* Whether requests come faster than they are read. */
 bool sip_stack_congested(const struct sip_stack *stack);

@@ -50,6 +50,7 @@ struct notification {
 	struct text content_type; /* empty for no body */
 	struct text body;
 	struct text headers; /* whole lines */
+	int64_t since;	     /* when the oldest change in it happened, if the package knows better */
 	bool more;	     /* with queues_events: another NOTIFY must follow */
 	bool skip;	     /* nothing to say after all; ignored where `full` is set */
 };

@@ -37,7 +37,8 @@ struct watch {
 	bool is_prefix : 1;
 	bool is_last : 1;
 	bool marked : 1; /* the HLR has agreed */
-	char line[];	 /* the normal form; the written form follows it */
+	bool mark_refused : 1;
+	char line[]; /* the normal form; the written form follows it */
 };
 
 const char *watch_written(const struct watch *watch);
@@ -77,6 +78,10 @@ bool subscription_shutting_down(const struct subscription *subscription);
 /* The package's own, in memory only. NULL at first. */
 void *subscription_data(const struct subscription *subscription);
 void subscription_set_data(struct subscription *subscription, void *data);
+
+/* Tells the console, if it traces one of the subscription's lines. */
+void subscription_say(const struct subscription *subscription, const char *format, ...)
+	__attribute__((format(printf, 2, 3)));
 
 /* There is something to tell: render() is called when the subscription's turn comes. */
 void subscription_changed(struct subscription *subscription);

@@ -41,8 +41,7 @@ static void grow(struct lookup *lookup)
 	struct lookup old = *lookup;
 
 	lookup->size = old.size ? 2 * old.size : FIRST_SIZE;
-	lookup->buckets = must_alloc(lookup->size * sizeof(*lookup->buckets));
-	memset(lookup->buckets, 0, lookup->size * sizeof(*lookup->buckets));
+	lookup->buckets = must_alloc_zeroed(lookup->size, sizeof(*lookup->buckets));
 	lookup_walk(&old, link_entry, lookup);
 	free(old.buckets);
 }

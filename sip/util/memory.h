@@ -20,3 +20,19 @@ static inline void *must_alloc(size_t size)
 {
 	return must_realloc(NULL, size);
 }
+
+static inline void *must_alloc_zeroed(size_t count, size_t size)
+{
+	void *block = calloc(count, size);
+
+	if (!block)
+		abort();
+	return block;
+}
+
+/* Makes an array of `room` members, of which `count` are in use, long enough for one more. */
+#define MAKE_ROOM(array, count, room)                                                                \
+	do {                                                                                         \
+		if ((count) == (room))                                                               \
+			(array) = must_realloc(array, ((room) = 2 * (room) + 4) * sizeof(*(array))); \
+	} while (0)

@@ -21,12 +21,12 @@ static int64_t read_clock(clockid_t clock)
 	return time.tv_sec * SIP_SECOND + time.tv_nsec / 1000;
 }
 
-int64_t sip_now(void)
+int64_t monotonic_now(void)
 {
 	return read_clock(CLOCK_MONOTONIC);
 }
 
-int64_t sip_wall_time(void)
+int64_t wall_now(void)
 {
 	return read_clock(CLOCK_REALTIME);
 }

@@ -12,8 +12,8 @@
 #define SIP_NEVER INT64_MAX
 
 /* The monotonic and the wall clock. Tests replace both through osmo_clock_override_enable(). */
-int64_t sip_now(void);
-int64_t sip_wall_time(void);
+int64_t monotonic_now(void);
+int64_t wall_now(void);
 
 /* A place in a queue of deadlines, embedded in its owner. All zeros is not queued. */
 struct deadline {

@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Parsed headers back to text, and the parts of a dialog that they give. */
+#pragma once
+
+#include <stdbool.h>
+
+#include <sofia-sip/sip.h>
+
+#include "sip/util/text.h"
+
+/* One header's value, without those chained to it. */
+void text_add_header_value(struct text *text, const void *header);
+void text_add_url(struct text *text, const url_t *url);
+
+/* A Contact as a Request-URI, which has no headers part. */
+void text_add_target(struct text *text, const sip_contact_t *contact);
+/* The value of Route for a dialog: in order where we received the request, and `reversed` where we sent it. */
+void text_add_route_set(struct text *text, const sip_record_route_t *record_route, bool reversed);
+
+/* Whether it is a sip: or sips: URI that we could send to. */
+bool url_is_reachable(const url_t *url);
