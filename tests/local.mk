@@ -9,6 +9,11 @@ EXTRA_DIST += \
 	tests/test_units.py \
 	tests/unit.h
 
+test-programs: $(BUILT_SOURCES)
+	$(MAKE) $(AM_MAKEFLAGS) $(check_PROGRAMS)
+
+.PHONY: test-programs
+
 check-local:
 	SPIRITS_BUILD=$(abs_top_builddir) $(top_srcdir)/tests/run
 
