@@ -7,6 +7,7 @@ libgw_a_SOURCES += \
 	gw/hlr_part.c gw/hlr_part.h \
 	gw/log.c gw/log.h \
 	gw/mobiles_part.c gw/mobiles_part.h \
+	gw/notifier_part.c gw/notifier_part.h \
 	gw/parts.c \
 	gw/signalling.c gw/signalling.h \
 	gw/vty.h \

@@ -2,9 +2,22 @@
 /* The parts of the daemon, in the order in which they start: each stands on those before it. */
 #include "gw/console/console.h"
 #include "gw/gateway.h"
+#include "gw/hlr_part.h"
+#include "gw/http/http.h"
+#include "gw/mobiles_part.h"
+#include "gw/notifier_part.h"
+#include "gw/signalling.h"
 #include "gw/source/source.h"
+#include "gw/store/part.h"
 
 const struct gateway_part *const gateway_parts[] = {
-
+	&store_part,	  /* the state file */
+	&signalling_part, /* the mapper and its clock */
+	&mobiles_part,	  /* what the store and the directory know of mobiles */
+	&notifier_part,	  /* SIP */
+	&sources_part,	  /* captures, links and taps */
+	&hlr_part,	  /* marks in the HLR */
+	&console_part,	  /* the VTY */
+	&http_part,	  /* health, metrics and pages */
 	NULL,
 };

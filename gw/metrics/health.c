@@ -3,6 +3,7 @@
 
 #include "gw/metrics/pages.h"
 #include "gw/source/source.h"
+#include "gw/store/sqlite_store.h"
 
 void health_page(struct http_request *request)
 {
@@ -13,5 +14,7 @@ void health_page(struct http_request *request)
 		if (source->driver->state(source) == SOURCE_DOWN)
 			faults = talloc_asprintf_append(faults, "source %s is down\n", source->label);
 	}
+	if (request->gateway->store && sqlite_store_fault(request->gateway->store))
+		faults = talloc_strdup_append(faults, "the state file cannot be written\n");
 	http_reply_text(request, *faults ? 503 : 200, *faults ? faults : "ok\n");
 }

@@ -109,9 +109,9 @@ static void on_end(void *priv, int error, bool last)
 		LOGP(DSS7, LOGL_NOTICE, "%s: %s\n", self->name, capture_error(self->capture));
 	else if (end != CAPTURE_WHOLE)
 		set_fault(self, capture_error(self->capture));
+	self->state = !last ? SOURCE_UP : self->fault ? SOURCE_DOWN : SOURCE_ENDED;
 	if (last) {
 		capture_finish(self->capture);
-		self->state = self->fault ? SOURCE_DOWN : SOURCE_ENDED;
 		if (llist_count(&gateway->sources) == 1)
 			mapper_flush(gateway->mapper);
 	}

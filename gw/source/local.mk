@@ -1,3 +1,4 @@
 libgw_a_SOURCES += \
+	gw/source/capture.c \
 	gw/source/reader.c gw/source/reader.h \
 	gw/source/source.c gw/source/source.h

@@ -6,7 +6,7 @@
 #include "gw/signalling.h"
 
 static const struct source_driver *const drivers[SOURCE_KIND_END] = {
-	[SOURCE_CAPTURE] = NULL,
+	[SOURCE_CAPTURE] = &capture_source_driver,
 };
 
 const char *source_state_name(enum source_state state)
