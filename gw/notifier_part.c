@@ -73,6 +73,17 @@ static int configure_auth(struct gateway *gateway)
 	return auth_configure(gateway->auth, settings);
 }
 
+static void warn_of_clear_text(const struct sip_config *sip)
+{
+	char address[SIP_ADDRESS_SIZE];
+
+	for (const struct sip_listen *listen = sip->listen; listen < sip->listen + sip->listen_count; listen++)
+		if (listen->transport != SIP_TLS && !sip_address_is_loopback(&listen->address))
+			LOGP(DGW, LOGL_NOTICE,
+			     "warning: SIP on %s %s is clear text beyond loopback: outside a trusted network, use TLS\n",
+			     sip_transport_name(listen->transport), sip_address_format(address, &listen->address));
+}
+
 static int start(struct gateway *gateway)
 {
 	const struct notifier_hooks hooks = {
@@ -94,6 +105,7 @@ static int start(struct gateway *gateway)
 		return gateway_fail(gateway, EXIT_FAILURE, config_line_of(gateway->config, "audit-log"),
 				    "audit-log %s: %s", gateway->config->auth->audit_file, strerror(-rc));
 	config = config_of(gateway);
+	warn_of_clear_text(&config.sip);
 	gateway->notifier = notifier_create(gateway, &config, &hooks, gateway->store, error);
 	return gateway->notifier ? 0 : gateway_fail(gateway, EXIT_FAILURE, 0, "%s", error);
 }

@@ -135,19 +135,14 @@ static const struct user *authenticate(struct notifier *notifier, struct sip_req
 	struct auth_result result;
 
 	sip_address_to_socket(sip_flow_local(notifier->stack, &request->flow), &local);
-	if (!auth_check(notifier->config.auth, &claim, monotonic_now(), &result)) {
+	if (auth_check(notifier->config.auth, &claim, monotonic_now(), &result))
+		sip_request_authenticated(request);
+	else if (result.is_replay && subscribe_is_merged(notifier, request->sip))
+		sip_request_reply(request, &(struct sip_reply){ .status = 482, .why = MERGED_REQUEST });
+	else
 		sip_request_reply(request, &(struct sip_reply){ .status = result.refusal.status,
 								.why = result.refusal.why,
 								.headers = result.refusal.headers });
-		return NULL;
-	}
-	/* A true retransmission has had its answer before it gets here. */
-	if (result.retransmission) {
-		notifier_refuse(notifier, request, result.user,
-				&(struct sip_reply){ .status = 482, .why = "this request has been handled already" });
-		return NULL;
-	}
-	sip_request_authenticated(request);
 	return result.user;
 }
 

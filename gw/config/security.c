@@ -112,6 +112,26 @@ static bool load_trust(struct config *config)
 	return config->auth->tls_trust || config_fail(config, config_line_of(config, "sip tls ca"), "%s", error);
 }
 
+static bool check_tls(struct config *config)
+{
+	const struct sip_config *sip = &config->sip;
+	const char *proxy = sip->outbound_proxy;
+	bool listens = false;
+
+	for (size_t i = 0; i < sip->listen_count; i++)
+		listens |= sip->listen[i].transport == SIP_TLS;
+	if (listens && !config->security.tls.certificate)
+		return config_fail(config, config_line_of(config, "sip listen"),
+				   "`sip listen tls` needs `sip tls certificate`");
+	if (!config->security.require_tls)
+		return true;
+	if (!listens)
+		return config_fail(config, config_line_of(config, "sip require-tls"), "there is no `sip listen tls`");
+	return !proxy[0] || strncasecmp(proxy, "sips:", 5) == 0 || strcasestr(proxy, ";transport=tls") ||
+	       config_fail(config, config_line_of(config, "sip outbound-proxy"),
+			   "`sip require-tls` needs a sips: URI here, or ;transport=tls");
+}
+
 static bool check(struct config *config)
 {
 	const struct config_security *security = &config->security;
@@ -121,7 +141,7 @@ static bool check(struct config *config)
 	auth->lockout = security->lockout;
 	auth->require_tls = security->require_tls;
 	auth->audit_file = security->audit_file;
-	return check_realm(config) && check_audit_file(config) && load_trust(config) &&
+	return check_realm(config) && check_audit_file(config) && check_tls(config) && load_trust(config) &&
 	       load_own(config, "sip tls", &security->tls, &auth->tls_certificate) &&
 	       load_own(config, "sip smime", &security->smime, &auth->smime_certificate);
 }

@@ -5,6 +5,7 @@
 
 #include "gw/config/section.h"
 #include "sip/crypto/certificate.h"
+#include "sip/crypto/smime.h"
 
 #define RIGHT_NAMES "calls, mobility or control"
 
@@ -182,22 +183,14 @@ static const char *remove_smime(struct config_line *line)
 	return NULL;
 }
 
-static const char *smime_lack(const struct user *user, const struct auth_settings *auth)
-{
-	if (user->smime_policy & (SMIME_SIGN | SMIME_REQUIRE) && !auth->smime_certificate)
-		return "`smime sign` and `smime require` need the gateway's `sip smime certificate`";
-	if (user->smime_policy & (SMIME_ENCRYPT | SMIME_REQUIRE) && !user->smime_certificate)
-		return "`smime encrypt` and `smime require` need the user's `smime certificate`";
-	return NULL;
-}
-
 static bool check(struct config *config)
 {
 	const struct user *user;
 
 	users_set_numbering(config->auth->users, &config->signalling.numbering);
 	llist_for_each_entry(user, &config->auth->users->list, entry) {
-		const char *lack = smime_lack(user, config->auth);
+		const struct smime_link link = smime_link_to(config->auth, user);
+		const char *lack = smime_link_fault(&link);
 
 		if (lack)
 			return config_fail(config, user->line, "%s", lack);

@@ -4,7 +4,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include <openssl/rand.h>
 #include <sofia-sip/sip_status.h>
 #include <talloc.h>
 
@@ -74,7 +73,6 @@ struct auth {
 	struct lockout *lockout;
 	struct audit *audit;
 	struct rate_ctr_group *counters;
-	uint64_t seed;
 };
 
 /* One request on its way through. */
@@ -98,7 +96,7 @@ struct auth *auth_alloc(void *ctx)
 {
 	struct auth *auth = talloc_zero(ctx, struct auth);
 
-	OSMO_ASSERT(auth && RAND_bytes((uint8_t *)&auth->seed, sizeof(auth->seed)) == 1);
+	OSMO_ASSERT(auth);
 	auth->settings = auth_settings_alloc(auth);
 	auth->nonces = nonces_alloc(auth);
 	auth->lockout = lockout_alloc(auth);
@@ -222,13 +220,11 @@ static enum outcome digest_check(struct auth *auth, struct attempt *attempt)
 		lockout_fail(auth->lockout, &settings->lockout, nonce.origin, attempt->name, attempt->now_s);
 		return WRONG;
 	}
-	use = nonce_use(auth->nonces, &nonce, count,
-			claim_fingerprint(attempt->request, credentials->response, auth->seed), attempt->now_s);
-	if (use == NONCE_REPLAYED || use == NONCE_FORGOTTEN)
+	use = nonce_use(auth->nonces, &nonce, count);
+	if (use != NONCE_FRESH)
 		return use == NONCE_REPLAYED ? REPLAYED : STALE;
 	lockout_pass(auth->lockout, nonce.origin, attempt->name);
 	attempt->result->user = user;
-	attempt->result->retransmission = use == NONCE_RETRANSMITTED;
 	return BY_DIGEST;
 }
 
@@ -311,8 +307,8 @@ const struct user *auth_check(struct auth *auth, const struct auth_request *requ
 	attempt.now_s = now / USEC_PER_SEC;
 	attempt.name = NULL;
 	result->user = NULL;
-	result->retransmission = false;
 	outcome = attempt_judge(auth, &attempt);
+	result->is_replay = outcome == REPLAYED;
 	rate_ctr_inc2(auth->counters, outcome);
 	if (!result->user)
 		attempt_refuse(auth, &attempt, outcome, now);

@@ -27,8 +27,7 @@ struct auth_refusal {
 
 struct auth_result {
 	const struct user *user;
-	/* The very request that was accepted within the last 32 s: answer it as before, and start nothing new. */
-	bool retransmission;
+	bool is_replay; /* the credentials are right, but spent: also true of a copy that a proxy has forked */
 	struct auth_refusal refusal; /* where `user` is NULL */
 };
 
@@ -51,7 +50,7 @@ struct audit *auth_audit(const struct auth *auth);
 /* NULL if there is no such user now. */
 const struct user *auth_user(const struct auth *auth, const char *name);
 
-/* Call it once for each request. Returns result->user.
+/* Call it once for each request, and not for its retransmissions. Returns result->user.
  * It keeps nothing for a request that fails but a count in a table of fixed size. */
 const struct user *auth_check(struct auth *auth, const struct auth_request *request, int64_t now,
 			      struct auth_result *result);

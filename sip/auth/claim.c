@@ -9,7 +9,6 @@
 #include <sofia-sip/sip_extra.h>
 #include <sofia-sip/sip_header.h>
 #include <sofia-sip/su_string.h>
-#include <xxhash.h>
 
 #include <osmocom/core/utils.h>
 
@@ -63,42 +62,6 @@ bool claim_uri_matches(const struct auth_request *request, const char *uri, cons
 	if (same_target(&url, target) || (proxied && sip->sip_to && same_target(&url, sip->sip_to->a_url)))
 		return true;
 	return (!url.url_user || su_strmatch(url.url_user, target->url_user)) && names_server(request, &url, realm);
-}
-
-static uint64_t mix(uint64_t hash, const char *text)
-{
-	return text ? XXH3_64bits_withSeed(text, strlen(text), hash) : hash + 1;
-}
-
-static uint64_t mix_url(uint64_t hash, const url_t *url)
-{
-	return mix(mix(mix(mix(hash, url->url_user), url->url_host), url->url_port), url->url_params);
-}
-
-uint64_t claim_fingerprint(const struct auth_request *request, const char *response, uint64_t seed)
-{
-	const sip_t *sip = request->sip;
-	const struct {
-		struct in6_addr peer;
-		uint64_t cseq, expires;
-	} fixed = { auth_address(request->peer), sip->sip_cseq ? sip->sip_cseq->cs_seq : 0,
-		    sip->sip_expires ? sip->sip_expires->ex_delta + 1 : 0 };
-	uint64_t hash = mix(XXH3_64bits_withSeed(&fixed, sizeof(fixed), seed), response);
-
-	hash = mix_url(hash, sip->sip_request->rq_url);
-	hash = mix(hash, sip->sip_call_id ? sip->sip_call_id->i_id : NULL);
-	hash = mix(hash, sip->sip_from ? sip->sip_from->a_tag : NULL);
-	hash = mix(hash, sip->sip_to ? sip->sip_to->a_tag : NULL);
-	hash = mix(hash, sip->sip_via ? sip->sip_via->v_branch : NULL);
-	if (sip->sip_event)
-		hash = mix(mix(hash, sip->sip_event->o_type), sip->sip_event->o_id);
-	if (sip->sip_contact)
-		hash = mix_url(hash, sip->sip_contact->m_url);
-	for (const sip_record_route_t *route = sip->sip_record_route; route; route = route->r_next)
-		hash = mix_url(hash, route->r_url);
-	if (sip->sip_payload)
-		hash = XXH3_64bits_withSeed(sip->sip_payload->pl_data, sip->sip_payload->pl_len, hash);
-	return hash;
 }
 
 static const struct user *first_asserted(const sip_p_asserted_identity_t *header, const struct auth_settings *settings)

@@ -7,9 +7,6 @@
 /* Whether a digest's `uri` names what the request asks for. */
 bool claim_uri_matches(const struct auth_request *request, const char *uri, const char *realm);
 
-/* The same for a retransmission, and different where anything that we act on differs. */
-uint64_t claim_fingerprint(const struct auth_request *request, const char *response, uint64_t seed);
-
 /* The first user whom P-Asserted-Identity names. Whether the peer is trusted is for the caller to judge. */
 const struct user *claim_asserted_user(const struct auth_request *request, const struct auth_settings *settings);
 /* The first user whom the connection's verified certificate names. */

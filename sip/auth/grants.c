@@ -31,26 +31,42 @@ static void key_of_pattern(struct key *key, const struct grants *grants, const c
 	key_make(key, normal.text, strlen(normal.text), is_prefix);
 }
 
-static struct grant *grant_of(struct index_node *node)
+/* It is kept behind the written form, in the same allocation. */
+static char *grant_key(struct grant *grant)
 {
-	return container_of(node, struct grant, node);
+	return grant->written + strlen(grant->written) + 1;
 }
 
-/* The key is kept behind the written form, in the same allocation. */
+/* The first grant with this key, or the next after `grant`. One number may be written in several forms. */
+static struct grant *grant_find(const struct grants *grants, const struct key *key, const struct grant *grant)
+{
+	struct lookup_entry *entry =
+		grant ? lookup_next(&grant->by_key) : lookup_first(&grants->by_key, lookup_hash_string(key->text, 0));
+
+	while (entry && strcmp(grant_key(container_of(entry, struct grant, by_key)), key->text) != 0)
+		entry = lookup_next(entry);
+	return entry ? container_of(entry, struct grant, by_key) : NULL;
+}
+
 static void grant_index(struct grants *grants, struct grant *grant)
 {
-	size_t written_size = strlen(grant->written) + 1;
-	char *stored = grant->written + written_size;
+	char *stored = grant_key(grant);
 	struct key key;
 
 	key_of_pattern(&key, grants, grant->written, grant->is_prefix);
-	osmo_strlcpy(stored, key.text, written_size + KEY_GROWTH);
-	index_add(&grants->index, grants, &grant->node, stored);
+	osmo_strlcpy(stored, key.text, stored - grant->written + KEY_GROWTH);
+	lookup_add(&grants->by_key, &grant->by_key, lookup_hash_string(stored, 0));
 	if (grant->is_prefix) {
 		size_t len = strlen(stored) - 1;
 
 		grants->prefix_lengths[len / 64] |= UINT64_C(1) << len % 64;
 	}
+}
+
+static int grants_destroy(struct grants *grants)
+{
+	lookup_free(&grants->by_key);
+	return 0;
 }
 
 struct grants *grants_alloc(void *ctx, const struct numbering *plan)
@@ -60,6 +76,7 @@ struct grants *grants_alloc(void *ctx, const struct numbering *plan)
 	OSMO_ASSERT(grants);
 	INIT_LLIST_HEAD(&grants->list);
 	grants->plan = plan;
+	talloc_set_destructor(grants, grants_destroy);
 	return grants;
 }
 
@@ -68,7 +85,7 @@ void grants_renumber(struct grants *grants)
 	struct grant *grant;
 
 	llist_for_each_entry(grant, &grants->list, entry) {
-		index_del(&grants->index, &grant->node);
+		lookup_del(&grants->by_key, &grant->by_key);
 		grant_index(grants, grant);
 	}
 }
@@ -78,9 +95,9 @@ static struct grant *grant_as_written(const struct grants *grants, const struct 
 	struct key key;
 
 	key_of_pattern(&key, grants, pattern->text, is_prefix);
-	for (struct index_node *node = index_find(&grants->index, key.text); node; node = index_find_next(node))
-		if (strcmp(grant_of(node)->written, pattern->text) == 0)
-			return grant_of(node);
+	for (struct grant *grant = NULL; (grant = grant_find(grants, &key, grant));)
+		if (strcmp(grant->written, pattern->text) == 0)
+			return grant;
 	return NULL;
 }
 
@@ -106,15 +123,13 @@ bool grants_revoke(struct grants *grants, const struct number *pattern, bool is_
 	struct key key;
 
 	key_of_pattern(&key, grants, pattern->text, is_prefix);
-	for (struct index_node *node = index_find(&grants->index, key.text), *next; node; node = next) {
-		struct grant *grant = grant_of(node);
-
-		next = index_find_next(node);
+	for (struct grant *grant = grant_find(grants, &key, NULL), *next; grant; grant = next) {
+		next = grant_find(grants, &key, grant);
 		found = true;
 		grant->rights &= ~rights;
 		if (grant->rights)
 			continue;
-		index_del(&grants->index, node);
+		lookup_del(&grants->by_key, &grant->by_key);
 		llist_del(&grant->entry);
 		talloc_free(grant);
 	}
@@ -127,8 +142,8 @@ static unsigned int rights_at(const struct grants *grants, const char *normal, s
 	struct key key;
 
 	key_make(&key, normal, len, is_prefix);
-	for (struct index_node *node = index_find(&grants->index, key.text); node; node = index_find_next(node))
-		rights |= grant_of(node)->rights;
+	for (struct grant *grant = NULL; (grant = grant_find(grants, &key, grant));)
+		rights |= grant->rights;
 	return rights;
 }
 

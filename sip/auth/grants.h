@@ -5,11 +5,11 @@
 #include <osmocom/core/linuxlist.h>
 
 #include "mapping/number.h"
-#include "sip/auth/index.h"
+#include "sip/util/lookup.h"
 
 struct grant {
 	struct llist_head entry;
-	struct index_node node;
+	struct lookup_entry by_key;
 	unsigned int rights;
 	bool is_prefix;
 	char written[]; /* without the closing `*` */
@@ -17,7 +17,7 @@ struct grant {
 
 struct grants {
 	struct llist_head list; /* in the order of the configuration */
-	struct index index;
+	struct lookup by_key;
 	const struct numbering *plan;
 	uint64_t prefix_lengths[2]; /* a bit for each length worth a look-up */
 };

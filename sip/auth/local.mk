@@ -4,7 +4,6 @@ libsip_a_SOURCES += \
 	sip/auth/claim.c sip/auth/claim.h \
 	sip/auth/digest.c sip/auth/digest.h \
 	sip/auth/grants.c sip/auth/grants.h \
-	sip/auth/index.c sip/auth/index.h \
 	sip/auth/journal.c sip/auth/journal.h \
 	sip/auth/lockout.c sip/auth/lockout.h \
 	sip/auth/nonce.c sip/auth/nonce.h \

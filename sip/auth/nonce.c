@@ -12,9 +12,6 @@
 
 #define SLOTS (1 << 18)
 #define WINDOW 64 /* how far counts may arrive out of order */
-#define RECENT_SETS (1 << 14)
-#define RECENT_WAYS 8
-#define RETRANSMISSION_S 32 /* RFC 3261's timer F */
 #define AES_BLOCK 16
 
 struct sealed_nonce {
@@ -36,16 +33,13 @@ struct slot {
 struct nonces {
 	EVP_CIPHER_CTX *cipher;
 	uint64_t next_serial;
-	/* Large and zero, so calloc() leaves their pages untouched until they are needed. */
-	struct slot *slots;
-	uint64_t (*recent)[RECENT_WAYS]; /* a fingerprint's upper 48 bits and the time's lower 16, newest first */
+	struct slot *slots; /* from calloc(), which leaves their pages untouched until they are needed */
 };
 
 static int nonces_destroy(struct nonces *nonces)
 {
 	EVP_CIPHER_CTX_free(nonces->cipher);
 	free(nonces->slots);
-	free(nonces->recent);
 	return 0;
 }
 
@@ -58,8 +52,7 @@ struct nonces *nonces_alloc(void *ctx)
 	nonces->cipher = EVP_CIPHER_CTX_new();
 	nonces->next_serial = SLOTS;
 	nonces->slots = calloc(SLOTS, sizeof(*nonces->slots));
-	nonces->recent = calloc(RECENT_SETS, sizeof(*nonces->recent));
-	OSMO_ASSERT(nonces->cipher && nonces->slots && nonces->recent);
+	OSMO_ASSERT(nonces->cipher && nonces->slots);
 	OSMO_ASSERT(RAND_priv_bytes(key, sizeof(key)) == 1);
 	OSMO_ASSERT(EVP_EncryptInit_ex2(nonces->cipher, EVP_aes_128_ecb(), key, NULL, NULL));
 	OPENSSL_cleanse(key, sizeof(key));
@@ -96,22 +89,10 @@ bool nonce_open(struct nonces *nonces, struct nonce *nonce, const char *text)
 	return CRYPTO_memcmp(given.code, expected.code, sizeof(given.code)) == 0;
 }
 
-static bool recent_has(const uint64_t *set, uint64_t fingerprint, uint32_t now_s)
+enum nonce_use nonce_use(struct nonces *nonces, const struct nonce *nonce, uint32_t count)
 {
-	for (size_t i = 0; i < RECENT_WAYS; i++)
-		if (set[i] >> 16 == fingerprint >> 16 && (uint16_t)(now_s - set[i]) <= RETRANSMISSION_S)
-			return true;
-	return false;
-}
-
-static void recent_add(uint64_t *set, uint64_t fingerprint, uint32_t now_s)
-{
-	memmove(set + 1, set, (RECENT_WAYS - 1) * sizeof(*set));
-	set[0] = fingerprint >> 16 << 16 | (uint16_t)now_s;
-}
-
-static enum nonce_use slot_use(struct slot *slot, uint32_t lap, uint32_t count)
-{
+	struct slot *slot = &nonces->slots[nonce->serial % SLOTS];
+	uint32_t lap = nonce->serial / SLOTS;
 	uint64_t bit;
 
 	if (lap < slot->lap)
@@ -129,17 +110,4 @@ static enum nonce_use slot_use(struct slot *slot, uint32_t lap, uint32_t count)
 		return NONCE_REPLAYED;
 	slot->used |= bit;
 	return NONCE_FRESH;
-}
-
-enum nonce_use nonce_use(struct nonces *nonces, const struct nonce *nonce, uint32_t count, uint64_t fingerprint,
-			 uint32_t now_s)
-{
-	enum nonce_use use = slot_use(&nonces->slots[nonce->serial % SLOTS], nonce->serial / SLOTS, count);
-	uint64_t *set = nonces->recent[fingerprint % RECENT_SETS];
-
-	if (use == NONCE_FRESH)
-		recent_add(set, fingerprint, now_s);
-	else if (recent_has(set, fingerprint, now_s))
-		use = NONCE_RETRANSMITTED;
-	return use;
 }

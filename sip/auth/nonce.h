@@ -16,7 +16,6 @@ struct nonce {
 
 enum nonce_use {
 	NONCE_FRESH,
-	NONCE_RETRANSMITTED,
 	NONCE_REPLAYED,
 	NONCE_FORGOTTEN, /* too old to tell, so not to be accepted */
 };
@@ -29,6 +28,5 @@ struct nonces *nonces_alloc(void *ctx);
 void nonce_issue(struct nonces *nonces, char text[NONCE_TEXT_SIZE], uint32_t origin, uint32_t now_s);
 /* False unless we issued it. Its age is for the caller to judge. */
 bool nonce_open(struct nonces *nonces, struct nonce *nonce, const char *text);
-/* Records a use that has authenticated. `fingerprint` is the same for a retransmission, and for no other request. */
-enum nonce_use nonce_use(struct nonces *nonces, const struct nonce *nonce, uint32_t count, uint64_t fingerprint,
-			 uint32_t now_s);
+/* Records a use that has authenticated. */
+enum nonce_use nonce_use(struct nonces *nonces, const struct nonce *nonce, uint32_t count);

@@ -75,22 +75,35 @@ static void identity_index(struct identity *identity)
 	struct identity_key key;
 
 	identity_key(&key, identity->written, &users->plan);
-	talloc_free_children(identity);
-	index_add(&users->by_identity, users, &identity->node, talloc_strdup(identity, key.text));
+	talloc_free(identity->key);
+	identity->key = talloc_strdup(identity, key.text);
+	lookup_add(&users->by_identity, &identity->by_key, lookup_hash_string(key.text, 0));
 }
 
 static struct identity *identity_find(const struct users *users, const struct identity_key *key)
 {
-	struct index_node *node = index_find(&users->by_identity, key->text);
+	lookup_for_each(entry, &users->by_identity, lookup_hash_string(key->text, 0))
+	{
+		struct identity *identity = container_of(entry, struct identity, by_key);
 
-	return node ? container_of(node, struct identity, node) : NULL;
+		if (strcmp(identity->key, key->text) == 0)
+			return identity;
+	}
+	return NULL;
 }
 
 static void identity_free(struct identity *identity)
 {
-	index_del(&identity->user->users->by_identity, &identity->node);
+	lookup_del(&identity->user->users->by_identity, &identity->by_key);
 	llist_del(&identity->entry);
 	talloc_free(identity);
+}
+
+static int users_destroy(struct users *users)
+{
+	lookup_free(&users->by_name);
+	lookup_free(&users->by_identity);
+	return 0;
 }
 
 struct users *users_alloc(void *ctx)
@@ -99,6 +112,7 @@ struct users *users_alloc(void *ctx)
 
 	OSMO_ASSERT(users);
 	INIT_LLIST_HEAD(&users->list);
+	talloc_set_destructor(users, users_destroy);
 	return users;
 }
 
@@ -115,7 +129,7 @@ void users_set_numbering(struct users *users, const struct numbering *plan)
 		grants_renumber(user->allow);
 		grants_renumber(user->route_to);
 		llist_for_each_entry(identity, &user->identities, entry) {
-			index_del(&users->by_identity, &identity->node);
+			lookup_del(&users->by_identity, &identity->by_key);
 			identity_index(identity);
 		}
 	}
@@ -123,9 +137,14 @@ void users_set_numbering(struct users *users, const struct numbering *plan)
 
 struct user *users_find(const struct users *users, const char *name)
 {
-	struct index_node *node = index_find(&users->by_name, name);
+	lookup_for_each(entry, &users->by_name, lookup_hash_string(name, 0))
+	{
+		struct user *user = container_of(entry, struct user, by_name);
 
-	return node ? container_of(node, struct user, node) : NULL;
+		if (strcmp(user->name, name) == 0)
+			return user;
+	}
+	return NULL;
 }
 
 /* Names from another domain count only through an identity line, or where the user's name holds the domain. */
@@ -157,7 +176,9 @@ struct user *users_find_identity(const struct users *users, const char *identity
 	if (!identity_key(&key, identity, &users->plan))
 		return NULL;
 	found = identity_find(users, &key);
-	return found ? found->user : users_find_by_key(users, &key, realm);
+	if (found)
+		return found->user;
+	return users_find(users, identity) ?: users_find_by_key(users, &key, realm);
 }
 
 static bool name_valid(const char *name)
@@ -182,7 +203,7 @@ struct user *users_add(struct users *users, const char *name)
 	user->route_to = grants_alloc(user, &users->plan);
 	INIT_LLIST_HEAD(&user->identities);
 	llist_add_tail(&user->entry, &users->list);
-	index_add(&users->by_name, users, &user->node, user->name);
+	lookup_add(&users->by_name, &user->by_name, lookup_hash_string(name, 0));
 	return user;
 }
 
@@ -192,7 +213,7 @@ void user_free(struct user *user)
 
 	llist_for_each_entry_safe(identity, next, &user->identities, entry)
 		identity_free(identity);
-	index_del(&user->users->by_name, &user->node);
+	lookup_del(&user->users->by_name, &user->by_name);
 	llist_del(&user->entry);
 	talloc_free(user);
 }

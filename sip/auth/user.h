@@ -19,23 +19,28 @@ enum right {
 #define RIGHTS_ALL (RIGHT_CALLS | RIGHT_MOBILITY | RIGHT_CONTROL)
 
 enum smime_policy {
-	SMIME_SIGN = 1 << 0,	/* our bodies */
-	SMIME_ENCRYPT = 1 << 1, /* our bodies */
-	SMIME_REQUIRE = 1 << 2, /* the user's bodies must be signed and encrypted */
-	SMIME_KEY_ID = 1 << 3,	/* we name keys by subjectKeyIdentifier, not by issuer and serial number */
+	/* The bodies that we send. */
+	SMIME_SIGN = 1 << 0,
+	SMIME_ENCRYPT = 1 << 1,
+	SMIME_KEY_ID = 1 << 2, /* keys are named by subjectKeyIdentifier, not by issuer and serial number */
+	/* The bodies that we accept. */
+	SMIME_REQUIRE_SIGNED = 1 << 3,
+	SMIME_REQUIRE_ENCRYPTED = 1 << 4,
+	SMIME_REQUIRE = SMIME_REQUIRE_SIGNED | SMIME_REQUIRE_ENCRYPTED,
 };
 
 /* Another name by which a certificate or a trusted peer may call a user: a SIP or tel URI, or a host name. */
 struct identity {
 	struct llist_head entry;
-	struct index_node node;
+	struct lookup_entry by_key;
+	char *key;
 	struct user *user;
 	char written[];
 };
 
 struct user {
 	struct llist_head entry;
-	struct index_node node;
+	struct lookup_entry by_name;
 	struct users *users;
 	char *name;
 	unsigned int line;			      /* of the configuration */
@@ -52,8 +57,8 @@ struct user {
 
 struct users {
 	struct llist_head list;
-	struct index by_name;
-	struct index by_identity;
+	struct lookup by_name;
+	struct lookup by_identity;
 	struct numbering plan;
 };
 

@@ -1,2 +1,4 @@
 libsip_a_SOURCES += \
-	sip/crypto/certificate.c sip/crypto/certificate.h
+	sip/crypto/certificate.c sip/crypto/certificate.h \
+	sip/crypto/smime.c sip/crypto/smime.h \
+	sip/crypto/tls.c sip/crypto/tls.h

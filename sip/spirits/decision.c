@@ -3,7 +3,10 @@
 
 #include <stdio.h>
 
+#include <talloc.h>
+
 #include "sip/auth/auth.h"
+#include "sip/crypto/smime.h"
 #include "sip/spirits/body.h"
 #include "sip/spirits/service.h"
 #include "sip/util/memory.h"
@@ -74,13 +77,32 @@ static void report_refusal(const struct decision *decision, const struct subscri
 		    monotonic_now());
 }
 
+static bool read_answer(const struct decision *decision, const struct subscription *subscription,
+			const sip_t *acceptance, struct disposition *disposition, char why[XML_WHY_SIZE])
+{
+	const struct auth *auth = notifier_config(subscription_notifier(subscription))->auth;
+	const struct smime_link link =
+		smime_link_to(auth_settings(auth), auth_user(auth, subscription_user(subscription)));
+	const struct smime_fault *fault = NULL;
+	struct sip_body body = { 0 };
+	void *opened = NULL;
+	bool good;
+
+	if (acceptance)
+		fault = smime_open_message(&opened, &link, acceptance, SPIRITS_MEDIA_TYPE, &body);
+	if (fault)
+		snprintf(why, XML_WHY_SIZE, "%s", fault->why);
+	good = !fault && spirits_read_disposition(&body, decision->call, disposition, why);
+	talloc_free(opened);
+	return good;
+}
+
 void decision_finish(struct decision *decision, struct subscription *subscription, const sip_t *acceptance)
 {
-	const struct sip_body body = acceptance ? sip_message_body(acceptance) : (struct sip_body){ 0 };
 	struct disposition disposition;
 	char why[XML_WHY_SIZE];
 
-	if (!spirits_read_disposition(&body, decision->call, &disposition, why) ||
+	if (!read_answer(decision, subscription, acceptance, &disposition, why) ||
 	    !is_allowed(decision, subscription, &disposition, why)) {
 		report_refusal(decision, subscription, why);
 		disposition = (struct disposition){ 0 };

@@ -160,7 +160,12 @@ static void write_response(struct text *out, const struct sip_deferred *deferred
 		text_add_quoted(out, reply->why);
 		text_add(out, "\r\n");
 	}
-	text_join(out, reply->headers ?: "", "Content-Length: 0\r\n\r\n");
+	if (reply->body.type)
+		text_join(out, "Content-Type: ", reply->body.type, "\r\n");
+	text_join(out, reply->headers ?: "", "Content-Length: ");
+	text_add_decimal(out, reply->body.len);
+	text_add(out, "\r\n\r\n");
+	text_add_bytes(out, reply->body.data, reply->body.len);
 }
 
 void sip_deferred_reply(struct sip_deferred *deferred, const struct sip_reply *reply)

@@ -24,6 +24,7 @@ struct sip_reply {
 	const char *phrase;  /* NULL for the usual one */
 	const char *why;     /* for a Warning; may be NULL, or quote outsiders */
 	const char *headers; /* whole lines; may be NULL */
+	struct sip_body body;
 	/* The response is part of a dialog: it gets our Contact, and the request's Record-Route. */
 	bool in_dialog;
 	uint64_t tag; /* for a To that has none; 0 makes one up */

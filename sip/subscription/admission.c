@@ -3,7 +3,10 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "sip/auth/user.h"
+#include <talloc.h>
+
+#include "sip/auth/auth.h"
+#include "sip/crypto/smime.h"
 #include "sip/subscription/internal.h"
 #include "sip/util/memory.h"
 
@@ -48,6 +51,7 @@ void admission_free(struct admission *admission)
 	text_free(&admission->headers);
 	text_free(&admission->why);
 	free(admission->watches);
+	talloc_free(admission->opened);
 }
 
 /* 3 for the type itself, 2 for its family's wildcard, 1 for the wildcard of all, and else 0. */
@@ -123,11 +127,15 @@ static bool choose_expires(struct admission *admission, const struct package *pa
 
 static bool read_body(struct admission *admission, const struct package *package)
 {
+	const struct smime_link link = smime_link_to(auth_settings(admission->notifier->config.auth), admission->user);
 	struct sip_body *body = &admission->body;
+	const struct smime_fault *fault;
 
-	*body = sip_request_body(admission->request);
 	if (!package->body_type)
-		*body = (struct sip_body){ 0 };
+		return true;
+	fault = smime_open_message(&admission->opened, &link, admission->request->sip, package->body_type, body);
+	if (fault)
+		return admission_refuse(admission, fault->status, "%s", fault->why);
 	if (!body->len || (body->type && strcasecmp(body->type, package->body_type) == 0))
 		return true;
 	text_join(&admission->headers, "Accept: ", package->body_type, "\r\n");

@@ -98,6 +98,9 @@ bool arming_pending(const struct subscription *subscription);
 /* subscribe.c */
 /* Answers a retransmitted SUBSCRIBE as before. False if it is none. */
 bool subscribe_repeat(struct notifier *notifier, struct sip_request *request);
+/* RFC 3261, 8.2.2.2 */
+bool subscribe_is_merged(struct notifier *notifier, const sip_t *sip);
+#define MERGED_REQUEST "this request has already arrived by another path"
 void subscribe_handle(void *notifier, struct sip_request *request, const struct user *user);
 
 /* admission.c: whether the package, the rights and the limits allow the request. */

@@ -3,6 +3,8 @@
  * NOTIFY in flight. Turns are the only place where a NOTIFY is sent or a subscription is freed. */
 #include <osmocom/core/talloc.h>
 
+#include "sip/auth/auth.h"
+#include "sip/crypto/smime.h"
 #include "sip/subscription/internal.h"
 #include "sip/util/memory.h"
 
@@ -140,12 +142,28 @@ static void write_headers(struct notify_buffers *buffers, const struct subscript
 		  text_string(&buffers->notification.headers));
 }
 
-static void attach_body(struct sip_outgoing *request, const struct notification *notification)
+/* Returns the talloc context of a body that S/MIME has protected, or NULL. */
+static void *attach_body(struct sip_outgoing *request, struct subscription *subscription,
+			 const struct notification *notification)
 {
-	if (notification->content_type.len)
-		request->body = (struct sip_body){ .type = notification->content_type.data,
-						   .data = notification->body.data,
-						   .len = notification->body.len };
+	const struct auth *auth = subscription_notifier(subscription)->config.auth;
+	struct smime_link link;
+	void *sealed;
+
+	if (!notification->content_type.len)
+		return NULL;
+	request->body = (struct sip_body){ .type = notification->content_type.data,
+					   .data = notification->body.data,
+					   .len = notification->body.len };
+	link = smime_link_to(auth_settings(auth), auth_user(auth, request->user));
+	if (!(link.policy & (SMIME_SIGN | SMIME_ENCRYPT)))
+		return NULL;
+	sealed = talloc_new(NULL);
+	if (!smime_seal(sealed, &link, &request->body)) {
+		request->body = (struct sip_body){ 0 };
+		subscription_end(subscription, END_NORESOURCE, "its NOTIFY cannot be protected with S/MIME");
+	}
+	return sealed;
 }
 
 static void transmit(struct subscription *subscription, const struct dialog_text *dialog, bool is_last)
@@ -161,17 +179,19 @@ static void transmit(struct subscription *subscription, const struct dialog_text
 					.flow_is_indirect = subscription->flow_is_indirect,
 					.user = subscription_user(subscription),
 					.patient = true };
+	void *sealed;
 
 	write_headers(buffers, subscription, dialog, is_last);
 	request.from = buffers->from.data;
 	request.to = buffers->to.data;
 	request.headers = buffers->headers.data;
-	attach_body(&request, &buffers->notification);
+	sealed = attach_body(&request, subscription, &buffers->notification);
 	notifier_tally(notifier, NOTIFIER_NOTIFIES);
 	subscription_say(subscription, "NOTIFY %" PRIu32 " is sent to %s, with %zu bytes of body", request.cseq,
 			 dialog->target, request.body.len);
 	subscription->delivery->last_sent = is_last;
 	subscription->delivery->client = sip_client_send(notifier->stack, &request, notify_answered, subscription);
+	talloc_free(sealed);
 }
 
 static struct notification *notification_reset(struct notifier *notifier, const struct dialog_text *dialog, bool full)

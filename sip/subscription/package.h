@@ -31,6 +31,7 @@ struct admission {
 	struct watch_terms *watches;
 	size_t watch_count;
 	size_t watch_room;
+	void *opened; /* talloc: what S/MIME has made of the body */
 	int status;
 	struct text why;
 };

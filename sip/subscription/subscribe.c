@@ -129,18 +129,27 @@ static bool find_subscription(struct attempt *attempt)
 	return true;
 }
 
+bool subscribe_is_merged(struct notifier *notifier, const sip_t *sip)
+{
+	struct subscription *known = NULL;
+
+	while (!sip->sip_to->a_tag && (known = subscription_table_next_match(&notifier->table, sip, known)))
+		if (known->remote_cseq == sip->sip_cseq->cs_seq && known->state != SUBSCRIPTION_TERMINATED)
+			return true;
+	return false;
+}
+
 static bool check_is_new(struct attempt *attempt)
 {
 	struct admission *admission = &attempt->admission;
 	const sip_t *sip = attempt->request->sip;
 	struct subscription *known = NULL;
 
-	for (int count = 1; (known = subscription_table_next_match(&admission->notifier->table, sip, known)); count++) {
-		if (known->remote_cseq == sip->sip_cseq->cs_seq && known->state != SUBSCRIPTION_TERMINATED)
-			return admission_refuse(admission, 482, "this request has already arrived by another path");
+	if (subscribe_is_merged(admission->notifier, sip))
+		return admission_refuse(admission, 482, MERGED_REQUEST);
+	for (int count = 1; (known = subscription_table_next_match(&admission->notifier->table, sip, known)); count++)
 		if (count == SAME_CALL_MOST)
 			return admission_refuse(admission, 403, "too many subscriptions share this Call-ID");
-	}
 	return sip->sip_contact || admission_refuse(admission, 400, "the Contact header is missing");
 }
 

@@ -2,6 +2,8 @@ libsip_a_SOURCES += \
 	sip/util/lookup.c \
 	sip/util/lookup.h \
 	sip/util/memory.h \
+	sip/util/mime.c \
+	sip/util/mime.h \
 	sip/util/pack.c \
 	sip/util/pack.h \
 	sip/util/random.c \

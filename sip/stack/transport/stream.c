@@ -10,6 +10,7 @@
 #include <sofia-sip/msg_header.h>
 #include <sofia-sip/sip_header.h>
 
+#include "sip/crypto/tls.h"
 #include "sip/stack/internal.h"
 #include "sip/stack/loop.h"
 #include "sip/stack/transport/datagram.h"
@@ -204,7 +205,9 @@ static struct connection *connect_and_send(struct streams *streams, const struct
 	tport_t *tport;
 
 	snprintf(port, sizeof(port), "%u", flow->remote.port);
+	tls_calling(name);
 	tport = streams_full(streams) ? NULL : tport_tsend(primary, msg, &peer, TPTAG_FRESH(1), TAG_END());
+	tls_calling(NULL);
 	if (!tport || tport_is_closed(tport))
 		return NULL;
 	connection = connection_add(streams, tport, flow);
@@ -280,7 +283,7 @@ static int bind_listener(struct streams *streams, const struct listener *listene
 	const char *const protocols[] = { name->tpn_proto, NULL };
 
 	if (listener->config.transport == SIP_TLS)
-		return errno = EPROTONOSUPPORT, -1;
+		return tls_bind(streams->master, name, streams->stack->auth);
 	return tport_tbind(streams->master, name, protocols, TAG_END());
 }
 
@@ -314,6 +317,7 @@ static int streams_destroy(struct streams *streams)
 	talloc_free_children(streams);
 	lookup_free(&streams->connections);
 	tport_destroy(streams->master);
+	tls_stop();
 	return 0;
 }
 
