@@ -39,8 +39,10 @@ static void refill(struct sip_timer *timer)
 bool pacer_admit(struct pacer *pacer, struct pacer_waiter *waiter)
 {
 	if (llist_empty(&pacer->waiters)) {
-		if (!pacer->credit && monotonic_now() - pacer->filled_at >= REFILL)
-			fill(pacer, monotonic_now());
+		int64_t now = monotonic_now();
+
+		if (now - pacer->filled_at >= REFILL)
+			fill(pacer, now);
 		if (pacer->credit) {
 			pacer->credit--;
 			return true;

@@ -1,2 +1,8 @@
 check_PROGRAMS += tests/sip/auth_test
 check_PROGRAMS += tests/sip/user_test
+
+SIP_RIG = tests/sip/expect.h tests/sip/rig.c tests/sip/rig.h
+check_PROGRAMS += tests/sip/client_test tests/sip/record_test tests/sip/subscription_test tests/sip/util_test
+tests_sip_client_test_SOURCES = tests/sip/client_test.c $(SIP_RIG)
+tests_sip_record_test_SOURCES = tests/sip/record_test.c $(SIP_RIG)
+tests_sip_subscription_test_SOURCES = tests/sip/subscription_test.c $(SIP_RIG)

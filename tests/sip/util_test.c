@@ -1,0 +1,101 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "sip/util/lookup.h"
+#include "sip/util/pack.h"
+#include "sip/util/timer.h"
+#include "tests/unit.h"
+
+#define COUNT 500
+
+static unsigned int next_random(void)
+{
+	static uint64_t seed = 3910;
+
+	seed = seed * 6364136223846793005U + 1;
+	return seed >> 40;
+}
+
+TEST(deadlines_come_in_order_however_they_are_moved)
+{
+	struct deadline deadlines[COUNT] = { 0 }, *next;
+	struct deadlines queue = { 0 };
+	int64_t due[COUNT] = { 0 }, last = 0;
+
+	for (int i = 0; i < 20 * COUNT; i++) {
+		size_t which = next_random() % COUNT;
+
+		due[which] = next_random() % 4 ? 1 + next_random() % 1000 : 0;
+		if (due[which])
+			deadline_set(&queue, &deadlines[which], due[which]);
+		else
+			deadline_clear(&queue, &deadlines[which]);
+	}
+	assert_null(deadlines_pop(&queue, 0));
+	while ((next = deadlines_pop(&queue, 1000))) {
+		assert_in_range(due[next - deadlines], OSMO_MAX(last, 1), 1000);
+		last = due[next - deadlines];
+		due[next - deadlines] = 0;
+	}
+	for (int i = 0; i < COUNT; i++)
+		assert_int_equal(due[i], 0);
+	deadlines_free(&queue);
+}
+
+TEST(a_lookup_keeps_its_entries_as_it_grows)
+{
+	struct lookup_entry entries[COUNT];
+	struct lookup lookup = { 0 };
+
+	for (size_t i = 0; i < COUNT; i++)
+		lookup_add(&lookup, &entries[i], i / 2 * 64);
+	for (size_t i = 0; i < COUNT; i += 2)
+		lookup_del(&lookup, &entries[i]);
+	for (size_t i = 1; i < COUNT; i += 2) {
+		assert_ptr_equal(lookup_first(&lookup, i / 2 * 64), &entries[i]);
+		assert_null(lookup_next(&entries[i]));
+	}
+	lookup_free(&lookup);
+}
+
+TEST(records_keep_their_released_form)
+{
+	struct text record = { 0 };
+	struct unpack reader;
+
+	pack_number(&record, 300);
+	pack_string(&record, "ab");
+	pack_number(&record, UINT64_MAX);
+	assert_memory_equal(record.data,
+			    "\xac\x02\x02"
+			    "ab\0\xff",
+			    7);
+	reader = (struct unpack){ .next = record.data, .left = record.len };
+	assert_int_equal(unpack_number(&reader), 300);
+	assert_string_equal(unpack_string(&reader), "ab");
+	assert_int_equal(unpack_number(&reader), UINT64_MAX);
+	assert_false(reader.damaged);
+	assert_string_equal(unpack_string(&reader), "");
+	assert_true(reader.damaged);
+	text_free(&record);
+}
+
+TEST(outside_text_stays_text)
+{
+	struct text text = { 0 };
+
+	text_add_xml(&text, "<a b=\"&\">\x01");
+	text_add_quoted(&text, "\"\\\r\nX: \xff");
+	assert_string_equal(text.data, "&lt;a b=&quot;&amp;&quot;&gt; \"\\\"\\\\??X: ?\"");
+	text_free(&text);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(deadlines_come_in_order_however_they_are_moved),
+		cmocka_unit_test(a_lookup_keeps_its_entries_as_it_grows),
+		cmocka_unit_test(records_keep_their_released_form),
+		cmocka_unit_test(outside_text_stays_text),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
