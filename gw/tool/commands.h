@@ -6,5 +6,6 @@
 
 extern const struct command decode_command;
 extern const struct command passwd_command;
+extern const struct command sim_command;
 extern const struct command vectors_command;
 extern const struct command watch_command;

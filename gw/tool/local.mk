@@ -10,5 +10,6 @@ spirits_SOURCES = \
 
 include gw/tool/decode/local.mk
 include gw/tool/inspect/local.mk
+include gw/tool/sim/local.mk
 include gw/tool/vectors/local.mk
 include gw/tool/watch/local.mk

@@ -150,7 +150,8 @@ static void describe(const struct walk *walk, const char *name, asn_TYPE_descrip
 void operation_describe(enum event_protocol id, const struct mapper_component *component,
 			const struct parameter_visitor *visitor)
 {
-	const struct walk walk = { protocol_get(id)->formats, visitor };
+	const struct protocol *protocol = protocol_get(id);
+	const struct walk walk = { protocol ? protocol->formats : NULL, visitor };
 	asn_TYPE_descriptor_t *type = component->type;
 	struct asn1_mark mark = asn1_mark();
 

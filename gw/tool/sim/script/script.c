@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "gw/tool/sim/script.h"
+#include "gw/tool/sim/script/script.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -10,11 +10,12 @@
 #include "tcap/table.h"
 
 #define DEFAULT_PAUSE (20 * MSEC)
+#define STEP_FIRST_ONLY (STEP_NOTIFY | STEP_WITHHELD | STEP_FORWARDED)
 
 const struct scenario scenarios[] = {
 	{ "outgoing", EVENT_OA, 24, "OAA OCI OAI OTS 2s OA 5s OD" },
 	{ "outgoing-busy", EVENT_OCPB, 4, "OCI OAI OCPB" },
-	{ "outgoing-no-answer", EVENT_ONA, 4, "OCI OAI OTS 5s ONA" },
+	{ "outgoing-no-answer", EVENT_ONA, 4, "OAI OTS 5s ONA" },
 	{ "outgoing-no-route", EVENT_ORSF, 1, "OCI OAI ORSF" },
 	{ "outgoing-abandoned", EVENT_OAB, 3, "OCI OAI OTS 2s OAB" },
 	{ "outgoing-mid-call", EVENT_OMC, 1, "OCI OAI OTS 2s OA 2s OMC 3s OD:called" },
@@ -81,6 +82,8 @@ static const char *parse_word(struct script *script, int64_t *pause, char *word)
 	reason = parse_step(&step, word);
 	if (reason)
 		return reason;
+	if (script->count && step.flags & STEP_FIRST_ONLY)
+		return "has a qualifier that only the first event takes";
 	script->steps[script->count++] = step;
 	*pause = DEFAULT_PAUSE;
 	return NULL;
@@ -125,15 +128,15 @@ event_set script_events(const struct script *script)
 	return events;
 }
 
-void script_keep(struct script *script, event_set events)
+void script_keep(struct script *script, event_set first, event_set later)
 {
-	unsigned int call_flags = script->steps[0].flags & (STEP_WITHHELD | STEP_FORWARDED);
+	unsigned int call_flags = script->steps[0].flags & STEP_FIRST_ONLY;
 	int64_t pause = 0;
 	size_t kept = 0;
 
 	for (size_t i = 0; i < script->count; i++) {
 		pause += script->steps[i].pause;
-		if (!event_in(script->steps[i].event, events))
+		if (!event_in(script->steps[i].event, kept ? later : first))
 			continue;
 		script->steps[kept] = script->steps[i];
 		script->steps[kept].pause = kept ? pause : 0;

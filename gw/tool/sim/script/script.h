@@ -6,10 +6,16 @@
 
 #define SCRIPT_MAX_STEPS 32
 
+/* The called party is not reached; a party hangs up. */
+#define EVENTS_FAILING                                                                                \
+	(EVENT_BIT(EVENT_ORSF) | EVENT_BIT(EVENT_OCPB) | EVENT_BIT(EVENT_ONA) | EVENT_BIT(EVENT_TB) | \
+	 EVENT_BIT(EVENT_TNA))
+#define EVENTS_ENDING (EVENT_BIT(EVENT_OD) | EVENT_BIT(EVENT_TD) | EVENT_BIT(EVENT_OAB) | EVENT_BIT(EVENT_TAB))
+
 enum step_flag {
 	STEP_UNREACHABLE = 1 << 0, /* TB's cause, in place of busy */
 	STEP_BY_CALLED = 1 << 1,   /* the called party hangs up, not the caller */
-	STEP_NOTIFY = 1 << 2,	   /* a trigger that asks for no instruction */
+	STEP_NOTIFY = 1 << 2,	   /* on the first step: the trigger asks for no instruction */
 	STEP_WITHHELD = 1 << 3,	   /* on the first step: the caller withholds the number */
 	STEP_FORWARDED = 1 << 4,   /* on the first step: the line forwards the other party's call */
 };
@@ -39,5 +45,6 @@ extern const struct scenario scenarios[];
 const char *script_parse(struct script *script, const char *text);
 
 event_set script_events(const struct script *script);
-/* Leaves out the steps with other events. The pause before one passes to the next. */
-void script_keep(struct script *script, event_set events);
+/* Keeps the first step whose event is among `first`, and after it those among `later`. The pause before a step that is
+ * left out passes to the next. */
+void script_keep(struct script *script, event_set first, event_set later);
