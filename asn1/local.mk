@@ -2,6 +2,7 @@
 ASN1_MODULES = \
 	asn1/in-dp-specific.asn \
 	asn1/in-operations.asn \
+	asn1/in-scf-scf.asn \
 	asn1/in-types.asn \
 	asn1/map-common.asn \
 	asn1/map.asn \

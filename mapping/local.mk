@@ -19,4 +19,5 @@ libmapping_a_SOURCES += \
 include mapping/inap/local.mk
 include mapping/map/local.mk
 include mapping/mobility/local.mk
+include mapping/scp/local.mk
 include mapping/win/local.mk

@@ -69,3 +69,17 @@ event_set inap_bcsm_ahead(enum event_type event, enum disposition_action action)
 		return points[event].ahead;
 	}
 }
+
+enum event_cause inap_bcsm_busy_cause(uint8_t q850)
+{
+	switch (q850) {
+	case 1:	 /* unallocated number */
+	case 3:	 /* no route to destination */
+	case 18: /* no user responding */
+	case 20: /* subscriber absent */
+	case 27: /* destination out of order */
+		return CAUSE_UNREACHABLE;
+	default:
+		return CAUSE_BUSY;
+	}
+}

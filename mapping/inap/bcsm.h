@@ -24,3 +24,6 @@ uint8_t inap_bcsm_leg(enum event_type event);
 
 /* The events that can still happen once the call has left this one in this way. None means that it is over. */
 event_set inap_bcsm_ahead(enum event_type event, enum disposition_action action);
+
+/* What TB says of a Q.850 cause, which may be 0. */
+enum event_cause inap_bcsm_busy_cause(uint8_t q850);

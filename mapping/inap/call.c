@@ -43,20 +43,6 @@ static void parties_learn(struct inap_parties *known, const struct inap_parties 
 		OSMO_STRLCPY_ARRAY(known->calling_name, told->calling_name);
 }
 
-static enum event_cause busy_cause(uint8_t q850)
-{
-	switch (q850) {
-	case 1:	 /* unallocated number */
-	case 3:	 /* no route to destination */
-	case 18: /* no user responding */
-	case 20: /* subscriber absent */
-	case 27: /* destination out of order */
-		return CAUSE_UNREACHABLE;
-	default:
-		return CAUSE_BUSY;
-	}
-}
-
 static void event_fill(struct event *event, struct inap_call *call, const struct inap_report *report)
 {
 	const struct inap_parties *parties = &call->parties;
@@ -73,7 +59,7 @@ static void event_fill(struct event *event, struct inap_call *call, const struct
 	if (event_params(report->event) & EVENT_PARAM_DIALLED)
 		event->dialled = parties->dialled;
 	if (report->event == EVENT_TB)
-		event->cause = busy_cause(report->cause);
+		event->cause = inap_bcsm_busy_cause(report->cause);
 	event->calling_restricted = parties->calling_restricted;
 	memcpy(event->calling_name, parties->calling_name, sizeof(event->calling_name));
 	memcpy(event->cell, report->cell, sizeof(event->cell));

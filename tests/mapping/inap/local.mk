@@ -1,6 +1,7 @@
 check_PROGRAMS += \
 	tests/mapping/inap/events_test \
-	tests/mapping/inap/scf_test
+	tests/mapping/inap/scf_test \
+	tests/mapping/inap/scp_link_test
 
 INAP_TEST_SWITCH = tests/mapping/inap/switch.c tests/mapping/inap/switch.h
 tests_mapping_inap_events_test_SOURCES = tests/mapping/inap/events_test.c $(INAP_TEST_SWITCH)
