@@ -14,6 +14,7 @@ struct clues {
 	enum event_type type;
 	enum win_side side;
 	mobile_key mobile;
+	uint64_t billing_id;
 	struct number line;
 	bool forwarded;
 	struct win_call call;
@@ -80,7 +81,10 @@ static void clues_gather(struct clues *clues, const struct win_component *compon
 	clues->mobile = mobile_id_key(&values->id);
 	clues->forwarded = clues->side == WIN_ORIGINATING && number_known(&values->redirecting);
 	clues->line = values->mdn;
-	win_legs_of_call(clues->legs, values->billing_id, &clues->call);
+	clues->billing_id = values->billing_id;
+	if (!event_in(type, ATTEMPTS))
+		clues->billing_id = win_legs_unalias(clues->legs, values->billing_id);
+	win_legs_of_call(clues->legs, clues->billing_id, &clues->call);
 	if (!number_known(&clues->line))
 		mobility_number(mapper_mobility(component->win->mapper), &values->id, &clues->line);
 	if (clues->forwarded) {
@@ -110,9 +114,10 @@ static bool leg_can_adopt(const struct clues *clues, const struct win_leg *leg)
 	if (number_known(&values->calling) && number_known(&leg->calling) &&
 	    !win_legs_same_line(clues->legs, &values->calling, &leg->calling))
 		return false;
+	if (values->billing_id && (leg->alias || event_in(clues->type, ATTEMPTS | leg->raised)))
+		return false;
 	/* A serving MSC may use a BillingID of its own. Two from one switch are two calls. */
-	if (values->billing_id && leg->billed &&
-	    (values->billing_id >> 24 == leg->key.billing_id >> 24 || event_in(clues->type, ATTEMPTS | leg->raised)))
+	if (values->billing_id >> 24 == leg->key.billing_id >> 24)
 		return false;
 	if (event_in(clues->type, DISCONNECTS))
 		return leg->state != WIN_LEG_ENDED;
@@ -159,7 +164,7 @@ static struct win_leg *leg_begin(const struct clues *clues, const struct win_leg
 
 static struct win_leg *leg_join(struct clues *clues)
 {
-	uint64_t billing_id = clues->values->billing_id;
+	uint64_t billing_id = clues->billing_id;
 	struct win_leg *leg = leg_of_line(clues);
 
 	if (leg && !leg_is_superseded(clues, leg))
@@ -168,6 +173,8 @@ static struct win_leg *leg_join(struct clues *clues)
 		win_leg_free(clues->legs, leg);
 		win_legs_of_call(clues->legs, billing_id, &clues->call);
 	} else if (!clues->call.count && (leg = leg_adopt(clues))) {
+		if (billing_id)
+			win_leg_set_alias(clues->legs, leg, billing_id);
 		if (win_legs_same_line(clues->legs, &leg->line, &clues->line))
 			return leg;
 		return leg_begin(clues, leg, leg->key.billing_id);

@@ -96,6 +96,18 @@ void win_legs_of_call(struct win_legs *legs, uint64_t billing_id, struct win_cal
 	}
 }
 
+uint64_t win_legs_unalias(struct win_legs *legs, uint64_t billing_id)
+{
+	uint64_t hash = call_hash(billing_id);
+	struct win_leg *leg;
+
+	table_for_each_possible(&legs->by_alias, leg, by_alias, hash) {
+		if (leg->alias == billing_id)
+			return leg->key.billing_id;
+	}
+	return billing_id;
+}
+
 struct win_leg *win_legs_find(struct win_legs *legs, struct win_leg_key key)
 {
 	struct win_call call;
@@ -142,6 +154,7 @@ void win_leg_free(struct win_legs *legs, struct win_leg *leg)
 	table_del(&legs->states[leg->state], &leg->entry);
 	table_del(&legs->by_line, &leg->by_line);
 	table_del(&legs->by_mobile, &leg->by_mobile);
+	table_del(&legs->by_alias, &leg->by_alias);
 	if (leg->state != WIN_LEG_ENDED)
 		mapper_end_call(legs->mapper, leg->call, &leg->line);
 	talloc_free(leg);
@@ -216,6 +229,12 @@ void win_leg_set_mobile(struct win_legs *legs, struct win_leg *leg, mobile_key m
 	table_add(&legs->by_mobile, &leg->by_mobile, mobile_hash(mobile, leg->side), 0);
 }
 
+void win_leg_set_alias(struct win_legs *legs, struct win_leg *leg, uint64_t billing_id)
+{
+	leg->alias = billing_id;
+	table_add(&legs->by_alias, &leg->by_alias, call_hash(billing_id), 0);
+}
+
 static void leg_lost(void *priv, struct table_entry *entry, enum table_loss why)
 {
 	struct win_leg *leg = container_of(entry, struct win_leg, entry);
@@ -265,5 +284,6 @@ struct win_legs *win_legs_alloc(void *ctx, struct mapper *mapper)
 			   &(struct table_config){ bounds[state].limit, bounds[state].lifetime, leg_lost, legs });
 	table_init(&legs->by_line, legs, &index);
 	table_init(&legs->by_mobile, legs, &index);
+	table_init(&legs->by_alias, legs, &index);
 	return legs;
 }

@@ -39,6 +39,7 @@ struct win_leg_key {
 
 struct win_leg {
 	struct win_leg_key key;
+	uint64_t alias; /* a second BillingID, or 0 */
 	uint64_t call;
 	enum win_side side;
 	enum win_leg_state state;
@@ -59,6 +60,7 @@ struct win_leg {
 	struct table_entry entry;
 	struct table_entry by_line;
 	struct table_entry by_mobile;
+	struct table_entry by_alias;
 };
 
 struct win_legs {
@@ -67,6 +69,8 @@ struct win_legs {
 	/* The latest leg on each side. */
 	struct table by_line;
 	struct table by_mobile;
+
+	struct table by_alias;
 	uint64_t last_serial;
 	struct rate_ctr_group *counters;
 	struct osmo_stat_item_group *gauges;
@@ -82,6 +86,8 @@ struct win_legs *win_legs_alloc(void *ctx, struct mapper *mapper);
 void win_legs_tick(struct win_legs *legs, int64_t now);
 
 void win_legs_of_call(struct win_legs *legs, uint64_t billing_id, struct win_call *call);
+/* The BillingID that an alias stands for. Any other is returned as it is. */
+uint64_t win_legs_unalias(struct win_legs *legs, uint64_t billing_id);
 /* Each returns NULL if there is none. */
 struct win_leg *win_legs_find(struct win_legs *legs, struct win_leg_key key);
 struct win_leg *win_legs_latest_of_line(struct win_legs *legs, const struct number *line, enum win_side side);
@@ -93,6 +99,8 @@ bool win_legs_same_line(struct win_legs *legs, const struct number *a, const str
 struct win_leg *win_leg_create(struct win_legs *legs, uint64_t billing_id, enum win_side side,
 			       const struct number *line);
 void win_leg_set_mobile(struct win_legs *legs, struct win_leg *leg, mobile_key mobile);
+/* Once for each leg. */
+void win_leg_set_alias(struct win_legs *legs, struct win_leg *leg, uint64_t billing_id);
 /* Also notes that the leg was heard of. Entering WIN_LEG_ENDED tells the mapper's user, and is final. */
 void win_leg_set_state(struct win_legs *legs, struct win_leg *leg, enum win_leg_state state);
 int64_t win_leg_idle(const struct win_legs *legs, const struct win_leg *leg);
