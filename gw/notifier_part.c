@@ -58,6 +58,7 @@ static struct notifier_config config_of(const struct gateway *gateway)
 		.auth = gateway->auth,
 		.can_hold = gateway->boot_config->signalling.scf,
 		.marks = gateway->boot_config->hlr.point_code != NULL,
+		.presence = &gateway->config->presence,
 	};
 }
 

@@ -12,6 +12,7 @@
 
 #include "gw/config/http.h"
 #include "gw/config/mobiles.h"
+#include "gw/config/presence.h"
 #include "gw/config/security.h"
 #include "gw/config/signalling.h"
 #include "gw/config/sip.h"
@@ -37,6 +38,7 @@ struct config {
 	struct auth_settings *auth; /* the users, and what `security` comes to */
 
 	struct config_http http;
+	struct presence_settings presence;
 };
 
 enum config_purpose {

@@ -14,6 +14,7 @@ libgw_a_SOURCES += \
 	gw/config/http.c gw/config/http.h \
 	gw/config/mobiles.c gw/config/mobiles.h \
 	gw/config/numbering.c \
+	gw/config/presence.c gw/config/presence.h \
 	gw/config/role.c \
 	gw/config/sections.c \
 	gw/config/security.c gw/config/security.h \

@@ -1,0 +1,158 @@
+"""Resource lists, with a small SIP client as the outbound proxy and the other domain's server."""
+import re
+
+import pytest
+
+from harness.gateway import Gateway
+from harness.net import own_address
+from harness.presence import LIST_HEADERS, NS, ListState, frames, pidf, texts
+from harness.sip import Client
+
+TEAM, BOB = "sip:team@example.net", "sip:bob@example.org"
+MOBILE, CALLER = "sip:634501@example.net", "sip:2025550111@example.net"
+USERS = """
+user alice
+ password wonder
+ allow 634501 mobility
+ allow 202555* calls
+user eve
+ password wonder
+"""
+LISTS = f"""
+list {TEAM}
+ member 634501 name Front desk
+ member tel:202-555-0111
+ member 303 555 0100
+ member sip:634501@example.net
+list sip:private@example.net
+ owner bob
+list sip:far@example.net
+ member {BOB}
+"""
+
+
+@pytest.fixture
+def world(tmp_path):
+    address = own_address()
+    with Gateway(tmp_path, f"sip outbound-proxy sip:{address}:5070\n" + LISTS, USERS) as gateway, \
+            Client(gateway) as alice, Client(gateway, address=address, port=5070) as far:
+        yield gateway, alice, far
+
+
+def watch(client, uri=TEAM, event="presence"):
+    return client.subscribe(event=event, uri=uri, headers=LIST_HEADERS)
+
+
+def fetch(subscription):
+    subscription.refresh()
+    return ListState(subscription.notify())
+
+
+class Served:
+    """The other domain's end of a subscription that the gateway made."""
+
+    def __init__(self, server, expires=600):
+        self.server, self.cseq = server, 0
+        self.request = self.accept(expires)
+
+    def accept(self, expires=600):
+        request = self.server.receive("SUBSCRIBE")
+        self.server.answer(request, headers={"Expires": expires, "Contact": self.server.contact}, tag="far")
+        return request
+
+    def notify(self, body="", state="active", content_type="application/pidf+xml"):
+        self.cseq += 1
+        headers = {"From": self.request["To"] + ";tag=far", "To": self.request["From"], "Event": self.request["Event"],
+                   "Call-ID": self.request["Call-ID"], "Subscription-State": state, "Content-Type": content_type}
+        target = re.search("<(.*)>", self.request["Contact"])[1]
+        return self.server.request("NOTIFY", target, headers, body, self.cseq).status
+
+
+def test_who_may_subscribe(world):
+    gateway, alice, _ = world
+    plain = alice.try_subscribe(event="presence", uri=TEAM).response
+    assert (plain.status, plain["Require"]) == (421, "eventlist")
+    assert alice.try_subscribe(event="presence", uri="sip:private@example.net", headers=LIST_HEADERS).response.status == 403
+    with Client(gateway, "eve") as eve:
+        assert eve.try_subscribe(event="presence", uri=TEAM, headers=LIST_HEADERS).response.status == 403
+
+
+def test_full_state_and_then_only_changes(world):
+    gateway, alice, _ = world
+    team = watch(alice)
+    first = ListState(team.first)
+    assert team.response["Require"] == "eventlist"
+    assert (first.version, first.full) == (0, True)
+    assert {uri: member[:2] for uri, member in first.members.items()} == {
+        MOBILE: ("active", None), "tel:202-555-0111": ("active", None),
+        "sip:3035550100@example.net": ("terminated", "rejected")}
+    assert first.rlmi.find("l:resource/l:name", NS).text == "Front desk"
+    gateway.feed(frames("ansi_map_ota.pcap", 14, 15))
+    change = ListState(team.notify())
+    assert (change.version, change.full, list(change.members)) == (1, False, [MOBILE])
+    assert texts(change.members[MOBILE][2], ".//p:basic") == ["open"]
+    last = ListState(team.unsubscribe())
+    assert (last.version, last.full, len(last.members)) == (2, True, 3)
+
+
+def test_a_list_follows_the_configuration(world):
+    gateway, alice, _ = world
+    team = watch(alice, event="dialog")
+    gateway.console.configure(f"list {TEAM}", "member 2025550199")
+    state = ListState(team.notify())
+    assert state.full and state.members["sip:2025550199@example.net"][0] == "active"
+    assert state.members[MOBILE][:2] == ("terminated", "rejected")
+    gateway.console.configure(f"no list {TEAM}")
+    assert team.notify().state == "terminated;reason=noresource"
+
+
+def test_500_lamps_over_tcp(tmp_path):
+    members = "".join(f" member {2025550000 + index}\n" for index in range(500))
+    with Gateway(tmp_path, f"list {TEAM}\n{members}") as gateway, Client(gateway, transport="tcp") as alice:
+        team = watch(alice, event="dialog")
+        assert len(ListState(team.first).members) == 500
+        gateway.feed(frames("inap_cs1plus_call.pcap", 1, 1))
+        change = ListState(team.notify())
+        assert list(change.members) == [CALLER]
+        assert texts(change.members[CALLER][2], ".//d:state") == ["early"]
+
+
+def test_a_member_elsewhere_is_subscribed_to_refreshed_and_ended(world):
+    _, alice, far = world
+    subscription = watch(alice, "sip:far@example.net")
+    assert ListState(subscription.first).members[BOB][0] == "pending"
+    served = Served(far, expires=1)
+    assert (served.request.uri, served.request["P-Asserted-Identity"]) == (BOB, "<sip:alice@example.net>")
+    assert served.notify("<presence") == 400
+    assert served.notify(pidf(BOB)) == 200
+    assert served.accept()["Call-ID"] == served.request["Call-ID"]
+    assert texts(fetch(subscription).members[BOB][2], ".//p:basic") == ["open"]
+    assert served.accept()["Expires"] != "0"
+    subscription.unsubscribe()
+    assert served.accept(0)["Expires"] == "0"
+    assert served.notify(state="terminated;reason=timeout") == 200
+
+
+@pytest.mark.parametrize("status, reason", [(403, "rejected"), (404, "noresource"), (503, "probation")])
+def test_the_other_domain_refuses(world, status, reason):
+    _, alice, far = world
+    subscription = watch(alice, "sip:far@example.net", "dialog")
+    far.answer(far.receive("SUBSCRIBE"), status)
+    assert ListState(subscription.notify()).members[BOB][:2] == ("terminated", reason)
+    if reason == "probation":
+        assert Served(far).notify() == 200
+        assert ListState(subscription.notify()).members[BOB][0] == "active"
+
+
+def test_partial_dialog_documents_from_elsewhere_are_made_whole(world):
+    def document(version, state, dialogs):
+        inside = "".join(f'<dialog id="{name}"><state>{state}</state></dialog>' for name, state in dialogs.items())
+        return f'<dialog-info xmlns="{NS["d"]}" version="{version}" state="{state}" entity="{BOB}">{inside}</dialog-info>'
+
+    _, alice, far = world
+    subscription = watch(alice, "sip:far@example.net", "dialog")
+    served = Served(far)
+    for body in (document(0, "full", {"a": "early", "b": "early"}), document(1, "partial", {"a": "confirmed"})):
+        assert served.notify(body, content_type="application/dialog-info+xml") == 200
+    whole = fetch(subscription).members[BOB][2]
+    assert b'state="full"' in whole and texts(whole, ".//d:state") == ["confirmed", "early"]
