@@ -17,6 +17,9 @@
 #define TAG_SEQUENCE 0x30 /* the parameter sequence of T1.114's first issue */
 #define TID_LEN 4
 
+/* A user's Abort must hold an EXTERNAL, and ours have nothing to say. */
+static const struct asn1_bytes empty_external = { (const uint8_t *)"\x28\x02\x81\x00", 4 };
+
 static const struct package_kind {
 	uint8_t tag;
 	AnsiPackage_PR choice;
@@ -269,7 +272,7 @@ struct asn1_bytes tcap_ansi_encode(const struct tcap_msg *msg)
 	if (msg->p_abort)
 		transaction->pAbortCause = asn1_new_integer(msg->abort_cause);
 	else if (msg->type == TCAP_ABORT)
-		ASN1_NEW(transaction->userAbort);
+		asn_set_add(ASN1_NEW(transaction->userAbort), asn1_new_any(empty_external));
 	if (msg->n_components)
 		ASN1_NEW(transaction->components);
 	for (size_t i = 0; i < msg->n_components; i++)

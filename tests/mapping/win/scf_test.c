@@ -288,7 +288,8 @@ TEST(what_we_do_not_serve_is_refused)
 	assert_happened("response reject 202;");
 	net.scp_tid = (struct tcap_tid){ 99, 4 };
 	msc_goes_on(TCAP_CONTINUE, NULL);
-	assert_happened("abort;");
+	deliver(true, query_of(NULL, 0));
+	assert_happened("abort;abort;");
 }
 
 TEST(a_stray_result_is_rejected_and_the_hold_goes_on)
