@@ -7,6 +7,8 @@
 
 static const struct source_driver *const drivers[SOURCE_KIND_END] = {
 	[SOURCE_CAPTURE] = &capture_source_driver,
+	[SOURCE_SIGTRAN] = &sigtran_source_driver,
+	[SOURCE_INTERFACE] = &interface_source_driver,
 };
 
 const char *source_state_name(enum source_state state)

@@ -48,3 +48,5 @@ const char *source_state_name(enum source_state state);
 
 extern const struct gateway_part sources_part;
 extern const struct source_driver capture_source_driver;
+extern const struct source_driver interface_source_driver;
+extern const struct source_driver sigtran_source_driver;

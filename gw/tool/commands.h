@@ -6,6 +6,7 @@
 
 extern const struct command decode_command;
 extern const struct command passwd_command;
+extern const struct command replay_command;
 extern const struct command sim_command;
 extern const struct command vectors_command;
 extern const struct command watch_command;

@@ -10,7 +10,7 @@
 #include "gw/tool/commands.h"
 
 static const struct command *const commands[] = {
-	&decode_command, &vectors_command, &watch_command, &sim_command, &passwd_command, NULL,
+	&decode_command, &vectors_command, &watch_command, &sim_command, &replay_command, &passwd_command, NULL,
 };
 
 static void print_help(FILE *out)

@@ -170,9 +170,19 @@ static int title_encode(uint8_t *out, uint8_t fields, const struct sccp_addr *ad
 	return at - out;
 }
 
+static const struct coding *coding_of(enum ss7_variant variant, const struct sccp_addr *addr)
+{
+	return &codings[addr->itu_coded ? SS7_ITU : variant];
+}
+
+uint32_t sccp_addr_pc_max(enum ss7_variant variant, const struct sccp_addr *addr)
+{
+	return coding_of(variant, addr)->pc_mask;
+}
+
 int sccp_addr_encode(uint8_t out[SCCP_ADDR_MAX], enum ss7_variant variant, const struct sccp_addr *addr)
 {
-	const struct coding *coding = &codings[addr->itu_coded ? SS7_ITU : variant];
+	const struct coding *coding = coding_of(variant, addr);
 	uint8_t *at = out;
 	int title_len;
 

@@ -12,6 +12,9 @@ struct sccp_addr sccp_addr_ssn(uint32_t pc, uint8_t ssn);
 /* Routes on an international E.164 global title. Digits past SCCP_GT_MAX_DIGITS are cut. */
 struct sccp_addr sccp_addr_gt(enum ss7_variant variant, const char *digits, uint8_t ssn);
 
+/* The highest point code that the address's coding can hold. */
+uint32_t sccp_addr_pc_max(enum ss7_variant variant, const struct sccp_addr *addr);
+
 /* Returns NULL, or what is wrong with it. */
 const char *sccp_addr_decode(struct sccp_addr *addr, enum ss7_variant variant, const uint8_t *data, size_t len);
 

@@ -1,0 +1,277 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * An association's socket. Data is framed and written here because the library's queue has no limit, keeps stale
+ * messages for the next connection, and shares load in turn, which reorders the segments of one message.
+ */
+#include "tcap/link/association.h"
+
+#include <errno.h>
+#include <netinet/in.h>
+#include <netinet/sctp.h>
+#include <netinet/tcp.h>
+#include <string.h>
+#include <talloc.h>
+
+#include <osmocom/gsm/protocol/ipaccess.h>
+#include <osmocom/netif/stream.h>
+#include <osmocom/sigtran/protocol/m3ua.h>
+#include <osmocom/sigtran/protocol/mtp.h>
+
+#include "tcap/sccp/encode.h"
+
+#define RECONNECT_SECONDS 1
+#define FRAME_MAX (32 + SCCP_MESSAGE_MAX) /* M3UA with a routing context */
+#define M3UA_DATA_STREAM 1
+
+struct frame {
+	struct llist_head entry;
+	size_t start; /* TCP may take part of it */
+	size_t end;
+	uint8_t data[FRAME_MAX];
+};
+
+struct osmo_ss7_as *association_as(const struct osmo_ss7_asp *asp)
+{
+	struct osmo_ss7_as *as;
+
+	llist_for_each_entry(as, &asp->inst->as_list, list) {
+		if (osmo_ss7_as_has_asp(as, asp))
+			return as;
+	}
+	return NULL;
+}
+
+static bool is_ipa(const struct association *association)
+{
+	return association->asp->cfg.proto == OSMO_SS7_ASP_PROT_IPA;
+}
+
+static struct osmo_fd *socket_of(const struct association *association)
+{
+	return osmo_stream_cli_get_ofd(association->asp->client);
+}
+
+bool association_is_up(const struct association *association)
+{
+	const struct osmo_ss7_asp *asp = association->asp;
+
+	return association->phase == PHASE_ACTIVE && asp->client && osmo_stream_cli_is_connected(asp->client);
+}
+
+static uint8_t *put32(uint8_t *at, uint32_t value)
+{
+	osmo_store32be(value, at);
+	return at + 4;
+}
+
+static size_t m3ua_encode(uint8_t *out, const struct association *association, const struct mtp_message *message)
+{
+	uint8_t *at = out + 8;
+
+	if (association->routing_context)
+		at = put32(put32(at, M3UA_IEI_ROUTE_CTX << 16 | 8), association->routing_context);
+	at = put32(at, M3UA_IEI_PROT_DATA << 16 | (4 + sizeof(struct m3ua_data_hdr) + message->len));
+	at = put32(put32(at, message->opc), message->dpc);
+	at = put32(at, MTP_SI_SCCP << 24 | association->asp->inst->cfg.network_indicator << 16 | message->sls);
+	at = mempcpy(at, message->data, message->len);
+	while ((at - out) % 4)
+		*at++ = 0;
+	put32(put32(out, M3UA_VERSION << 24 | M3UA_MSGC_XFER << 8 | M3UA_XFER_DATA), at - out);
+	return at - out;
+}
+
+static size_t ipa_encode(uint8_t *out, const struct mtp_message *message)
+{
+	osmo_store16be(message->len, out);
+	out[2] = IPAC_PROTO_SCCP;
+	memcpy(out + 3, message->data, message->len);
+	return 3 + message->len;
+}
+
+/* Returns 0 once the socket has all of it, -EAGAIN, or -ENETDOWN, which the reading side will find too. */
+static int frame_write(const struct association *association, struct frame *frame)
+{
+	union {
+		struct cmsghdr header;
+		uint8_t space[CMSG_SPACE(sizeof(struct sctp_sndrcvinfo))];
+	} control = { .space = { 0 } };
+	const struct sctp_sndrcvinfo info = { .sinfo_stream = M3UA_DATA_STREAM, .sinfo_ppid = htonl(M3UA_PPID) };
+	struct iovec data = { frame->data + frame->start, frame->end - frame->start };
+	struct msghdr header = { .msg_iov = &data, .msg_iovlen = 1 };
+	ssize_t sent;
+
+	if (!is_ipa(association)) {
+		control.header.cmsg_len = CMSG_LEN(sizeof(info));
+		control.header.cmsg_level = IPPROTO_SCTP;
+		control.header.cmsg_type = SCTP_SNDRCV;
+		memcpy(CMSG_DATA(&control.header), &info, sizeof(info));
+		header.msg_control = &control;
+		header.msg_controllen = sizeof(control);
+	}
+	sent = sendmsg(socket_of(association)->fd, &header, MSG_DONTWAIT | MSG_NOSIGNAL);
+	if (sent < 0)
+		return errno == EAGAIN || errno == EINTR || errno == ENOMEM ? -EAGAIN : -ENETDOWN;
+	frame->start += sent;
+	return frame->start < frame->end ? -EAGAIN : 0;
+}
+
+int association_send(struct association *association, const struct mtp_message *message)
+{
+	struct frame frame, *kept;
+	int rc;
+
+	if (association->queued >= MTP_QUEUE_MAX)
+		return -ENOBUFS;
+	frame.start = 0;
+	frame.end =
+		is_ipa(association) ? ipa_encode(frame.data, message) : m3ua_encode(frame.data, association, message);
+	rc = association->queued ? -EAGAIN : frame_write(association, &frame);
+	if (rc != -EAGAIN)
+		return rc;
+	kept = talloc_memdup(association, &frame, offsetof(struct frame, data) + frame.end);
+	OSMO_ASSERT(kept);
+	llist_add_tail(&kept->entry, &association->queue);
+	association->queued++;
+	osmo_fd_write_enable(socket_of(association));
+	return 0;
+}
+
+static void frame_free(struct association *association, struct frame *frame)
+{
+	llist_del(&frame->entry);
+	association->queued--;
+	talloc_free(frame);
+}
+
+void association_drop_queue(struct association *association)
+{
+	const struct mtp_user *user = &association->mtp->user;
+	struct frame *frame, *next;
+
+	if (association->queued)
+		user->lost(user->priv, association->queued);
+	llist_for_each_entry_safe(frame, next, &association->queue, entry)
+		frame_free(association, frame);
+}
+
+static void queue_flush(struct association *association)
+{
+	struct frame *frame, *next;
+
+	llist_for_each_entry_safe(frame, next, &association->queue, entry) {
+		if (frame_write(association, frame) < 0) {
+			osmo_fd_write_enable(socket_of(association));
+			return;
+		}
+		frame_free(association, frame);
+	}
+}
+
+void association_hang_up(struct association *association)
+{
+	association->hung_up = true;
+	if (!association_is_up(association))
+		return;
+	osmo_stream_cli_set_reconnect_timeout(association->asp->client, -1);
+	shutdown(socket_of(association)->fd, SHUT_WR);
+}
+
+/* Neither the library nor osmo-stp sends IPA's pings, so only TCP can find out that the STP's host has gone. */
+static void keep_alive(int fd)
+{
+	static const int on = 1, idle = 10, interval = 5, probes = 3;
+
+	setsockopt(fd, SOL_SOCKET, SO_KEEPALIVE, &on, sizeof(on));
+	setsockopt(fd, IPPROTO_TCP, TCP_KEEPIDLE, &idle, sizeof(idle));
+	setsockopt(fd, IPPROTO_TCP, TCP_KEEPINTVL, &interval, sizeof(interval));
+	setsockopt(fd, IPPROTO_TCP, TCP_KEEPCNT, &probes, sizeof(probes));
+}
+
+/*
+ * Override mode asks each STP to use one ASP. The library applies it on this side too: when the ASP towards a second
+ * STP becomes active, it marks the first inactive, for good. So it is shown another mode while it reads that answer.
+ */
+static int read_while_activating(struct association *association, struct osmo_fd *ofd, unsigned int what)
+{
+	struct osmo_ss7_as *as = association_as(association->asp);
+	int rc;
+
+	if (!as || as->cfg.mode != OSMO_SS7_AS_TMOD_OVERRIDE)
+		return association->library_ready(ofd, what);
+	as->cfg.mode = OSMO_SS7_AS_TMOD_LOADSHARE;
+	rc = association->library_ready(ofd, what);
+	as->cfg.mode = OSMO_SS7_AS_TMOD_OVERRIDE;
+	return rc;
+}
+
+/* Stands before the library's handler for the socket. */
+static int on_ready(struct osmo_fd *ofd, unsigned int what)
+{
+	const struct osmo_ss7_asp *asp = osmo_stream_cli_get_data(ofd->data);
+	struct association *association = asp->lm_priv;
+	bool connecting = association->phase == PHASE_CONNECTING;
+	int rc;
+
+	if (connecting && is_ipa(association))
+		keep_alive(ofd->fd);
+	association->mtp->receiving = association;
+	if (association->phase == PHASE_ACTIVATING)
+		rc = read_while_activating(association, ofd, what);
+	else
+		rc = association->library_ready(ofd, what);
+	association->mtp->receiving = NULL;
+	manager_poll(association);
+	if ((what & OSMO_FD_WRITE) && association->queued)
+		queue_flush(association);
+	return rc;
+}
+
+static int association_destroy(struct association *association)
+{
+	struct mtp *mtp = association->mtp;
+
+	for (size_t i = 0; i < ARRAY_SIZE(mtp->ways_back); i++) {
+		if (mtp->ways_back[i].association == association)
+			mtp->ways_back[i].association = NULL;
+	}
+	manager_detach(association);
+	llist_del(&association->entry);
+	return 0;
+}
+
+/* The library's defaults, whose function is not in its headers. */
+static void set_default_hosts(struct osmo_ss7_asp *asp)
+{
+	if (!asp->cfg.remote.host_cnt)
+		osmo_ss7_asp_peer_add_host(&asp->cfg.remote, asp, "127.0.0.1");
+	if (!asp->cfg.local.host_cnt)
+		osmo_ss7_asp_peer_add_host(&asp->cfg.local, asp,
+					   strchr(asp->cfg.remote.host[0], ':') ? "::" : "0.0.0.0");
+}
+
+void association_start(struct mtp *mtp, struct osmo_ss7_asp *asp)
+{
+	struct association *association = talloc_zero(asp, struct association);
+	struct osmo_fd *ofd;
+
+	OSMO_ASSERT(association);
+	association->mtp = mtp;
+	association->asp = asp;
+	INIT_LLIST_HEAD(&association->queue);
+	llist_add_tail(&association->entry, &mtp->associations);
+	talloc_set_destructor(association, association_destroy);
+	manager_attach(association);
+
+	asp->cfg.is_server = false;
+	/* Started as an ASP, IPA's state machine would wait for a greeting, and time out, before it is connected. */
+	asp->cfg.role = is_ipa(association) ? OSMO_SS7_ASP_ROLE_IPSP : OSMO_SS7_ASP_ROLE_ASP;
+	set_default_hosts(asp);
+	osmo_ss7_asp_restart(asp); /* which also sets TCP_NODELAY or SCTP_NODELAY */
+	asp->cfg.role = OSMO_SS7_ASP_ROLE_ASP;
+	OSMO_ASSERT(asp->client);
+
+	osmo_stream_cli_set_reconnect_timeout(asp->client, RECONNECT_SECONDS);
+	ofd = socket_of(association);
+	association->library_ready = ofd->cb;
+	ofd->cb = on_ready;
+}
