@@ -44,5 +44,5 @@ void batch_add(struct batch *batch, const struct change *change, const void *dat
 const struct change *batch_next(const struct batch *batch, const struct change *change);
 size_t change_size(const struct change *change);
 
-#define batch_for_each(batch, change) \
-	for (const struct change *change = NULL; ((change) = batch_next(batch, change));) /* NOLINT */
+#define batch_for_each(batch, each) \
+	for (const struct change *each = NULL; ((each) = batch_next(batch, each));) /* NOLINT */
