@@ -377,6 +377,27 @@ TEST(whatever_the_order_of_events_no_call_is_left_waiting)
 	assert_in_range(talloc_total_blocks(net.mapper), 0, idle + 4); /* the mobiles stay on record */
 }
 
+TEST(a_query_is_answered_however_its_argument_is_damaged)
+{
+	watch(0, 0, 0);
+	net.uncaptured = TOO_MANY;
+	call.trigger = WIN_INITIAL_TERMINATION;
+	call.calling = NUMBER(CALLER);
+	strcpy(call.calling_name, "Ada");
+	for (int step = 0; step < 20000; step++) {
+		struct asn1_mark mark = asn1_mark();
+		struct asn1_bytes argument = win_argument_encode(WIN_OP_ANALYZED_INFORMATION, &call);
+
+		/* The set's own tag and length are left, or it would be TCAP that objects. */
+		for (unsigned int i = draw(3); i < 3; i++)
+			((uint8_t *)argument.data)[3 + draw(argument.len - 3)] = draw(256);
+		msc_queries_raw(WIN_OP_ANALYZED_INFORMATION, argument);
+		assert_non_null(strstr(happened, CONTINUED));
+		happened[0] = '\0';
+		asn1_release(mark);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -406,6 +427,7 @@ int main(void)
 		NETWORK_TEST(mobility_is_acknowledged),
 		NETWORK_TEST(without_permission_the_transaction_stays_open),
 		NETWORK_TEST(whatever_the_order_of_events_no_call_is_left_waiting),
+		NETWORK_TEST(a_query_is_answered_however_its_argument_is_damaged),
 	};
 
 	return cmocka_run_group_tests(tests, capture_open, capture_close);
