@@ -93,7 +93,7 @@ struct inap_call *inap_call_report(struct mapper *mapper, const struct mapper_ms
 	struct tcap_dialogue *dialogue = msg->ind->dialogue;
 	struct inap_call *call = inap_call_of(dialogue);
 	bool trigger = operation->code == INAP_OP_INITIAL_DP ||
-		       (operation->code != INAP_OP_EVENT_REPORT_BCSM && dialogue->begun && !(call && call->introduced));
+		       (operation->code != INAP_OP_EVENT_REPORT_BCSM && dialogue->begun && !(call && call->triggered));
 
 	inap_report_read(report, operation->code, component->value);
 	if (report->untyped)
@@ -102,9 +102,9 @@ struct inap_call *inap_call_report(struct mapper *mapper, const struct mapper_ms
 	*event = (struct event){ .operation = operation->name, .dp_type = dp_type(trigger, report->notification) };
 	if (trigger) {
 		call = call ? call : inap_call_create(mapper, dialogue);
-		call->introduced = true;
+		call->triggered = true;
 		call->parties = report->parties;
-	} else if (call && call->introduced) {
+	} else if (call && call->triggered) {
 		parties_learn(&call->parties, &report->parties, report->event);
 	} else {
 		if (report->event != EVENT_NONE)

@@ -10,7 +10,7 @@ struct inap_control;
 /* A dialogue's `user`, and its talloc child. */
 struct inap_call {
 	uint64_t id;
-	bool introduced; /* by a trigger, or by the SCF that made it */
+	bool triggered; /* false until a dialogue that began empty has its first operation */
 	event_set seen;
 	struct inap_parties parties;
 	struct inap_control *control; /* where we are the call's SCF */

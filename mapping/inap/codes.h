@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The operation codes of INAP and CAP that the code refers to. operations.c names all the others. */
+/* The operation codes of INAP and CAP that the code refers to. protocols.c names all the others. */
 #pragma once
 
 enum inap_opcode {
@@ -25,11 +25,9 @@ enum inap_opcode {
 	INAP_OP_EVENT_REPORT_BCSM = 24,
 	INAP_OP_EVENT_NOTIFICATION_CHARGING = 26,
 	INAP_OP_CONTINUE = 31,
-	INAP_OP_INITIATE_CALL_ATTEMPT = 32,
 	INAP_OP_RESET_TIMER = 33,
 	INAP_OP_APPLY_CHARGING_REPORT = 36,
 	INAP_OP_CALL_INFORMATION_REPORT = 44,
-	INAP_OP_CANCEL = 53,
 	INAP_OP_ACTIVITY_TEST = 55,
 	INAP_OP_FACILITY_SELECTED_AND_AVAILABLE = 80,
 	INAP_OP_ORIGINATION_ATTEMPT = 81,

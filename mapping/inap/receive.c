@@ -2,11 +2,9 @@
 /* Dialogues that we only overhear. Those that we answer go to scf/. */
 #include "mapping/inap/receive.h"
 
-#include <InInitiateCallAttemptArg.h>
 #include <talloc.h>
 
 #include "mapping/inap/call.h"
-#include "mapping/inap/codec/octets.h"
 #include "mapping/inap/codes.h"
 #include "mapping/inap/instruction.h"
 #include "mapping/inap/scf/scf.h"
@@ -37,21 +35,6 @@ static void overhear_report(struct mapper *mapper, const struct mapper_msg *msg,
 		mapper_notify(mapper, msg, &event);
 }
 
-static void overhear_call_attempt(struct mapper *mapper, struct tcap_dialogue *dialogue,
-				  const InInitiateCallAttemptArg_t *arg)
-{
-	struct inap_call *call = inap_call_create(mapper, dialogue);
-	struct inap_parties *parties = &call->parties;
-
-	call->introduced = true;
-	isup_number_decode(&parties->calling, arg->callingPartyNumber);
-	parties->calling_restricted = isup_number_restricted(arg->callingPartyNumber);
-	if (arg->destinationRoutingAddress && arg->destinationRoutingAddress->list.count)
-		isup_number_decode(&parties->called, arg->destinationRoutingAddress->list.array[0]);
-	parties->dialled = parties->called;
-	tcap_dialogue_set_lasting(dialogue, true);
-}
-
 static void overhear_instruction(struct tcap_dialogue *dialogue, const struct mapper_component *component)
 {
 	struct inap_parties *parties = &inap_call_of(dialogue)->parties;
@@ -77,8 +60,6 @@ static void overhear(struct mapper *mapper, const struct mapper_msg *msg, const 
 		overhear_report(mapper, msg, component);
 	else if (inap_call_of(dialogue))
 		overhear_instruction(dialogue, component);
-	else if (component->operation->code == INAP_OP_INITIATE_CALL_ATTEMPT)
-		overhear_call_attempt(mapper, dialogue, component->value);
 }
 
 void inap_receive(void *state, const struct mapper_msg *msg)

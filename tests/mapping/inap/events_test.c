@@ -244,14 +244,6 @@ TEST(cap_has_no_dp_specific_operations)
 	assert_happened("TFSA " CALLED ";");
 }
 
-TEST(a_call_that_the_scp_makes_has_parties_too)
-{
-	switch_new_call(INAP_CS2);
-	switch_invoke_hex(TCAP_BEGIN, INAP_OP_INITIATE_CALL_ATTEMPT, "3014 a009 040703100252551034 9e0703130353551033");
-	scp_invoke(TCAP_END, (struct inap_invoke){ INAP_OP_EVENT_REPORT_BCSM, from_hex("3003 800107") });
-	assert_event(EVENT_OA, DP_EDP_R);
-}
-
 TEST(a_call_is_kept_for_hours_but_not_past_its_end)
 {
 	switch_trigger(INAP_CAP2, EVENT_OCI);
@@ -284,7 +276,6 @@ int main(void)
 		MONITOR(a_report_without_its_dialogue_is_skipped),
 		MONITOR(a_bad_argument_costs_only_itself),
 		MONITOR(cap_has_no_dp_specific_operations),
-		MONITOR(a_call_that_the_scp_makes_has_parties_too),
 		MONITOR(a_call_is_kept_for_hours_but_not_past_its_end),
 	};
 
