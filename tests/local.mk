@@ -6,6 +6,7 @@ EXTRA_DIST += \
 	tests/e2e \
 	tests/pytest.ini \
 	tests/run \
+	tests/store \
 	tests/test_units.py \
 	tests/unit.h
 

@@ -3,7 +3,7 @@ import csv
 import json
 import re
 
-from harness import tree, tshark
+from harness import hlr, tree, tshark
 
 VECTORS = tree.SOURCE / "tests/vectors/map.tsv"
 
@@ -16,24 +16,12 @@ OPERATIONS = {
 }
 
 
-def tlv(tag, *contents):
-    value = b"".join(contents)
-    return bytes([tag, *([0x81] if len(value) > 127 else []), len(value)]) + value
-
-
-def begin(tid, operation, argument, version=3):
-    code, context = OPERATIONS[operation]
-    request = tlv(0x60, tlv(0xa1, tlv(0x06, bytes([4, 0, 0, 1, 0, context, version]))))
-    dialogue = tlv(0x28, tlv(0x06, bytes.fromhex("00118605010101")), tlv(0xa0, request))
-    invoke = tlv(0xa1, tlv(0x02, b"\1"), tlv(0x02, bytes([code])), argument)
-    return tlv(0x62, tlv(0x48, tid.to_bytes(4, "big")), tlv(0x6b, dialogue), tlv(0x6c, invoke))
-
-
 def message_of(tid, vector):
     octets = bytes.fromhex(vector["hex"])
     if vector["layer"] == "tcap":
         return octets
-    return begin(tid, vector["operation"], octets, 2 if "-v2" in vector["id"] else 3)
+    code, context = OPERATIONS[vector["operation"]]
+    return hlr.begin(tid, context, code, octets, 2 if "-v2" in vector["id"] else 3)
 
 
 def test_tshark_reads_the_valid_vectors_as_we_do(tmp_path):
