@@ -124,6 +124,16 @@ static void prepare(struct gateway *gateway)
 	notifier_poll(gateway->notifier);
 }
 
+static void drain(struct gateway *gateway)
+{
+	notifier_drain(gateway->notifier);
+}
+
+static bool busy(const struct gateway *gateway)
+{
+	return notifier_busy(gateway->notifier);
+}
+
 static void stop(struct gateway *gateway)
 {
 	if (gateway->store)
@@ -136,5 +146,7 @@ const struct gateway_part notifier_part = {
 	.start = start,
 	.reload = reload,
 	.prepare = prepare,
+	.drain = drain,
+	.busy = busy,
 	.stop = stop,
 };

@@ -53,6 +53,7 @@ struct notifier {
 	struct text allow_events;
 	int64_t last_id;
 	bool restoring;
+	bool draining;
 	bool shutting_down;
 
 	struct subscription_table table;
@@ -68,6 +69,7 @@ struct notifier {
 	struct llist_head ready;
 	size_t ready_count;
 	struct subscription *lagging; /* the last that was seen far behind, though it answers */
+	int64_t last_answer;	      /* to any NOTIFY, while draining */
 	struct notify_buffers *buffers;
 
 	/* events.c */

@@ -50,7 +50,8 @@ static void shed(struct notifier *notifier, struct sip_request *request)
 
 	notifier_tally(notifier, NOTIFIER_DROPPED_OVERLOAD);
 	sip_request_reply(request, &(struct sip_reply){ .status = 503,
-							.why = "the gateway is overloaded",
+							.why = notifier->draining ? "the gateway is stopping"
+										  : "the gateway is overloaded",
 							.headers = retry_after_header(retry) });
 }
 

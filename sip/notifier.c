@@ -16,6 +16,8 @@
 #define READY_MOST 100000
 #define TRANSACTIONS_MOST 200000
 
+#define DRAIN_PATIENCE (100 * SIP_MSEC)
+
 static const struct rate_ctr_desc counters[] = {
 	[NOTIFIER_STARTED] = { "started", "Subscriptions accepted" },
 	[NOTIFIER_REFRESHED] = { "refreshed", "Refreshes accepted" },
@@ -135,9 +137,29 @@ void notifier_poll(struct notifier *notifier)
 	sip_stack_flush(notifier->stack, notifier->errand_count ? 0 : wake_by);
 }
 
+static void deactivate(struct subscription *subscription, void *priv)
+{
+	(void)priv;
+	subscription_end(subscription, END_DEACTIVATED, "the gateway is stopping, and has no state file");
+}
+
+void notifier_drain(struct notifier *notifier)
+{
+	notifier->draining = true;
+	notifier->last_answer = monotonic_now();
+	if (!notifier->store)
+		subscription_table_walk(&notifier->table, deactivate, NULL);
+}
+
+bool notifier_busy(const struct notifier *notifier)
+{
+	return notifier->ready_count || notifier->commits ||
+	       (sip_client_count(notifier->stack) && monotonic_now() - notifier->last_answer < DRAIN_PATIENCE);
+}
+
 bool notifier_overloaded(const struct notifier *notifier)
 {
-	return sip_stack_congested(notifier->stack) || notifier->commits > COMMITS_MOST ||
+	return notifier->draining || sip_stack_congested(notifier->stack) || notifier->commits > COMMITS_MOST ||
 	       notifier->ready_count > READY_MOST || sip_client_count(notifier->stack) > TRANSACTIONS_MOST;
 }
 

@@ -65,6 +65,11 @@ void notifier_reconfigure(struct notifier *notifier, const struct notifier_confi
 /* Call before each osmo_select_main(). All sending happens here, in batches; it wakes the loop when it has more. */
 void notifier_poll(struct notifier *notifier);
 
+/* Shutdown begins: new requests get 503. Without a store, subscriptions end with `deactivated`, which asks their
+ * subscribers to subscribe again. Keep polling while it is busy: NOTIFYs are waiting, and being answered. */
+void notifier_drain(struct notifier *notifier);
+bool notifier_busy(const struct notifier *notifier);
+
 /* Lines may be in any form. These never block. */
 struct verdict notifier_event(struct notifier *notifier, const struct event *event);
 void notifier_call_end(struct notifier *notifier, const struct call_end *end);

@@ -93,6 +93,8 @@ static void notify_answered(void *priv, int status, const sip_t *response)
 
 	delivery->client = NULL;
 	subscription->needs_full = status >= 300;
+	if (notifier->draining)
+		notifier->last_answer = monotonic_now();
 	if (response) {
 		subscription->cseq =
 			OSMO_MAX(subscription->cseq,

@@ -106,6 +106,19 @@ static void pack_subscription(struct text *record, const struct subscription *su
 	pack_watches(record, subscription->watches);
 }
 
+/* Without `done`, the store tries again after a failure. */
+static void put(struct subscription *subscription, uint32_t cseq_reserved, store_done_cb *done, void *priv)
+{
+	struct notifier *notifier = subscription_notifier(subscription);
+	struct text *record = &notifier->record;
+
+	text_truncate(record, 0);
+	pack_subscription(record, subscription, cseq_reserved);
+	notifier->store->put(notifier->store,
+			     &(struct store_record){ STORE_SUBSCRIPTION, subscription->id, record->data, record->len },
+			     done, priv);
+}
+
 static void committed(void *priv, bool ok)
 {
 	struct commit *commit = priv;
@@ -117,6 +130,8 @@ static void committed(void *priv, bool ok)
 	subscription->cseq_reserved = OSMO_MAX(subscription->cseq_reserved, commit->cseq_reserved);
 	if (commit->done)
 		commit->done(subscription, ok, commit->priv);
+	if (!ok && subscription->stored)
+		put(subscription, subscription->cseq_reserved, NULL, NULL);
 	free(commit);
 }
 
@@ -133,7 +148,6 @@ static struct commit *commit_start(struct subscription *subscription, record_don
 void record_put(struct subscription *subscription, record_done_cb *done, void *priv)
 {
 	struct notifier *notifier = subscription_notifier(subscription);
-	struct text *record = &notifier->record;
 	struct commit *commit;
 
 	if (!notifier->store || subscription->state == SUBSCRIPTION_TERMINATED) {
@@ -143,12 +157,8 @@ void record_put(struct subscription *subscription, record_done_cb *done, void *p
 	}
 	commit = commit_start(subscription, done, priv);
 	commit->cseq_reserved = subscription->cseq + CSEQ_BLOCK;
-	text_truncate(record, 0);
-	pack_subscription(record, subscription, commit->cseq_reserved);
 	subscription->stored = true;
-	notifier->store->put(notifier->store,
-			     &(struct store_record){ STORE_SUBSCRIPTION, subscription->id, record->data, record->len },
-			     committed, commit);
+	put(subscription, commit->cseq_reserved, committed, commit);
 }
 
 void record_remove(struct subscription *subscription, record_done_cb *done, void *priv)
@@ -263,41 +273,33 @@ static void restore_generation(void *priv, const struct store_record *stored)
 	notifier->generation = unpack_number(&(struct unpack){ .next = stored->data, .left = stored->len });
 }
 
-static void generation_committed(void *priv, bool ok)
-{
-	struct notifier *notifier = priv;
-
-	(void)ok;
-	notifier->awaits_generation = false;
-}
-
-static int start_generation(struct notifier *notifier)
-{
-	struct store *store = notifier->store;
-	int rc = store->load(store, STORE_NOTIFIER, restore_generation, notifier);
-
-	notifier->generation++;
-	return rc;
-}
-
-static void commit_generation(struct notifier *notifier)
+static void put_generation(struct notifier *notifier, store_done_cb *done)
 {
 	struct text *record = &notifier->record;
 
 	text_truncate(record, 0);
 	pack_number(record, notifier->generation);
-	notifier->awaits_generation = true;
 	notifier->store->put(notifier->store,
-			     &(struct store_record){ STORE_NOTIFIER, GENERATION_ID, record->data, record->len },
-			     generation_committed, notifier);
+			     &(struct store_record){ STORE_NOTIFIER, GENERATION_ID, record->data, record->len }, done,
+			     notifier);
+}
+
+static void generation_committed(void *priv, bool ok)
+{
+	struct notifier *notifier = priv;
+
+	notifier->awaits_generation = false;
+	if (!ok)
+		put_generation(notifier, NULL);
 }
 
 int records_restore(struct notifier *notifier)
 {
 	struct restore restore = { .notifier = notifier, .now = monotonic_now(), .wall = wall_now() };
 	const struct rate_ctr *unread = &notifier->counters->ctr[NOTIFIER_DROPPED_RECORDS];
-	int rc = start_generation(notifier);
+	int rc = notifier->store->load(notifier->store, STORE_NOTIFIER, restore_generation, notifier);
 
+	notifier->generation++;
 	notifier->restoring = true;
 	if (rc == 0)
 		rc = notifier->store->load(notifier->store, STORE_SUBSCRIPTION, restore_subscription, &restore);
@@ -305,7 +307,8 @@ int records_restore(struct notifier *notifier)
 	free(restore.watches);
 	if (rc < 0)
 		return rc;
-	commit_generation(notifier);
+	notifier->awaits_generation = true;
+	put_generation(notifier, generation_committed);
 	if (notifier->table.dialogs.count)
 		LOGP(DSIP, LOGL_NOTICE, "restored %zu subscriptions\n", notifier->table.dialogs.count);
 	if (unread->current)

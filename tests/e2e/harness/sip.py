@@ -8,6 +8,7 @@
 Nothing runs in the background: messages are read while a call waits for one, and the others are kept for later.
 """
 import hashlib
+import itertools
 import re
 import secrets
 import select
@@ -58,7 +59,8 @@ def compose(first_line, headers, body=b""):
 
 
 class Message:
-    """message["Event"] is a header's first value, or None. `link` is the socket that it came on."""
+    """message["Event"] is a header's first value, or None. `link` is the socket that it came on, and `serial`
+    counts the messages that a client has read."""
 
     def __init__(self, raw, source=None, link=None):
         head, _, self.body = raw.partition(b"\r\n\r\n")
@@ -131,7 +133,7 @@ class Client:
             self.streams[self.link] = b""
         self.sent_by = host_port(self.address, self.port)
         self.contact = f"<sip:{user}@{self.sent_by}" + ("" if self.link is self.udp else f";transport={self.transport}") + ">"
-        self.last_sent = None
+        self.last_sent, self.finished, self.serials = None, set(), itertools.count()
 
     def __enter__(self):
         return self
@@ -155,14 +157,17 @@ class Client:
             self.udp.sendto(data, to or self.server)
 
     def _take(self, message):
-        """A retransmitted request gets its earlier answer, and is not handed out twice."""
+        """A retransmitted request gets its earlier answer, and nothing is handed out twice."""
         key = (message.branch, message["CSeq"])
+        if message.status and message.branch in self.finished:
+            return
         if message.method and key in self.answers:
             if self.answers[key]:
                 self.send(self.answers[key], message.link, message.source)
             return
         if message.method:
             self.answers[key] = None
+        message.serial = next(self.serials)
         self.inbox.append(message)
 
     def _read_stream(self, link):
@@ -247,13 +252,12 @@ class Client:
     def exchange(self, data, timeout=TIMEOUT):
         """Sends a request as it is, retransmitting over UDP, and returns its final response."""
         self.last_sent, sent = data, Message(data)
-        self.inbox = [m for m in self.inbox if not (m.status and m.branch == sent.branch)]
+        self.finished.discard(sent.branch)
         for attempt in range(2 * timeout):
             if attempt == 0 or self.link is self.udp:
                 self.send(data)
             if response := self.poll(lambda m: (m.status or 0) >= 200 and m.branch == sent.branch, 0.5):
-                self.answered = [*getattr(self, "answered", [])[-20:], sent.branch]
-                self.inbox = [m for m in self.inbox if not (m.status and m.branch in self.answered)]
+                self.finished.add(sent.branch)
                 return response
         raise AssertionError(f"no answer to {sent}")
 

@@ -1,0 +1,200 @@
+"""Where responses and NOTIFYs go: routes, names, connections and address families."""
+import socket
+
+import pytest
+
+from harness import tree
+from harness.dns import NameServer
+from harness.gateway import ALICE, Gateway
+from harness.kamailio import Kamailio, proxy_to
+from harness.net import free_port, own_address, wait_for
+from harness.sip import Client, spirits_body
+
+TA = spirits_body(("TA", "2025550143"))
+# A header that comes back in each NOTIFY, and takes it past 1300 bytes.
+LARGE = {"Call-ID": "x" * 1300}
+
+
+@pytest.fixture(scope="module")
+def dns(tmp_path_factory):
+    with NameServer(tmp_path_factory.mktemp("dns")) as server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def gateway(tmp_path_factory, dns):
+    with Gateway(tmp_path_factory.mktemp("transport"), dns.line + "\nsip trusted-peer 127.0.0.0/8") as running:
+        yield running
+
+
+def subscribe_for(gateway, contact, **headers):
+    """Subscribes from a client that is then gone, so that only `contact` can get the NOTIFY."""
+    with Client(gateway) as client:
+        assert client.try_subscribe(TA, headers={"Contact": contact, **headers}).response.status == 200
+
+
+def test_a_response_goes_to_the_via_port_or_with_rport_to_the_source(gateway):
+    with Client(gateway) as sender, Client(gateway, address=sender.address) as named:
+        sender.send(sender.build("OPTIONS", headers={"Via": f"SIP/2.0/UDP {named.sent_by};branch={{branch}}"}))
+        assert named.receive().status == 200
+        response = sender.request("OPTIONS", headers={"Via": f"SIP/2.0/UDP nat.example:{named.port};rport;branch={{branch}}"})
+        assert f";rport={sender.port}" in response["Via"] and f";received={sender.address}" in response["Via"]
+
+
+def test_notify_follows_the_route_set_and_the_latest_contact(gateway):
+    with Client(gateway) as alice, Client(gateway) as proxy, Client(gateway) as moved:
+        routes = [f"<sip:{proxy.sent_by};lr;ftag=1>;x=y", "<sip:second.example;lr>"]
+        subscription = alice.try_subscribe(TA, headers={"Record-Route": routes})
+        assert subscription.response.all("Record-Route") == routes
+        notify = proxy.notify()
+        assert (notify["Route"], f"<{notify.uri}>") == (", ".join(routes), alice.contact)
+        subscription.refresh(headers={"Contact": moved.contact, "Record-Route": f"<sip:{moved.sent_by};lr>"})
+        assert f"<{proxy.notify().uri}>" == moved.contact
+
+
+def test_the_subscribers_connection_is_reused_and_replaced_when_it_is_lost(gateway):
+    with Client(gateway, transport="tcp", listen_tcp=True) as alice:
+        subscription = alice.try_subscribe(TA)
+        first = subscription.notify(None)
+        assert first.link is alice.link
+        alice.hang_up()
+        alice.answers.clear()
+        again = subscription.notify()
+        assert again.link is not alice.link and again.raw == first.raw
+
+
+def test_a_burst_on_a_new_connection_is_whole(gateway):
+    with Client(gateway, listen_tcp=True) as far, Client(gateway, transport="tcp") as sender:
+        headers = {"P-Asserted-Identity": "<sip:alice@example.net>", "Event": "spirits-INDPs",
+                   "Content-Type": "application/spirits-event+xml", "Contact": f"<sip:{far.sent_by};transport=tcp>",
+                   "Via": [f"SIP/2.0/TCP {sender.sent_by};branch={{branch}}", "SIP/2.0/UDP far.example;branch=z9hG4bK1"]}
+        sender.send(b"".join(sender.build("SUBSCRIBE", headers=headers, body=TA) for _ in range(1500)))
+        assert {sender.receive().status for _ in range(1500)} == {200}
+        assert len({far.notify()["Call-ID"] for _ in range(1500)}) == 1500 and len(far.streams) == 1
+
+
+def test_a_message_may_arrive_a_byte_at_a_time_between_keep_alives(gateway):
+    with Client(gateway, transport="tcp") as alice:
+        alice.link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        alice.send(b"\r\n\r\n")
+        assert alice.link.recv(2) == b"\r\n"
+        for byte in alice.build("OPTIONS", body="a body") + b"\r\n" + alice.build("OPTIONS"):
+            alice.send(bytes([byte]))
+        assert [alice.receive().status for _ in range(2)] == [200, 200]
+
+
+@pytest.mark.parametrize("listen_tcp", [True, False])
+def test_a_large_notify_goes_by_tcp_unless_that_is_refused(gateway, listen_tcp):
+    with Client(gateway, listen_tcp=listen_tcp) as alice:
+        notify = alice.subscribe(TA, headers=LARGE).first
+        assert notify["Via"].startswith("SIP/2.0/TCP" if listen_tcp else "SIP/2.0/UDP")
+        assert (notify.link is alice.udp) != listen_tcp and "transport" not in notify["Contact"]
+
+
+def test_a_large_notify_goes_by_udp_if_tcp_is_never_accepted(gateway):
+    with Client(gateway) as alice, socket.create_server((alice.address, alice.port), backlog=0) as full:
+        with socket.create_connection(full.getsockname()):
+            assert alice.subscribe(TA, headers=LARGE).first.link is alice.udp
+
+
+def test_udp_alone_with_an_advertised_address(tmp_path):
+    with Gateway(tmp_path, "sip listen udp {address} 5060 advertise gw.example.net 15060") as gateway:
+        with Client(gateway, listen_tcp=True) as alice:
+            subscription = alice.subscribe(TA, headers=LARGE)
+        assert subscription.response["Contact"] == subscription.first["Contact"] == "<sip:gw.example.net:15060>"
+        assert subscription.first["Via"].startswith("SIP/2.0/UDP gw.example.net:15060;")
+
+
+def test_a_contact_that_cannot_be_reached_ends_its_subscription(gateway):
+    before = gateway.metric("spirits_subscriptions")
+    subscribe_for(gateway, f"<sip:{own_address()};transport=tcp>")
+    wait_for(lambda: gateway.metric("spirits_subscriptions") <= before, "its end")
+    assert gateway.metric("spirits_sip_unreachable_total") >= 1
+
+
+def test_names_are_resolved_through_srv_with_failover(gateway, dns):
+    with Client(gateway) as plain, Client(gateway) as backup:
+        dns.records.update({
+            ("plain.example", "A"): [plain.address],
+            ("_sip._udp.farm.example", "SRV"): [(20, backup.port, "backup.example"), (10, 5060, "down.example")],
+            ("down.example", "A"): [own_address()], ("backup.example", "A"): [backup.address]})
+        for _ in range(2):
+            subscribe_for(gateway, f"<sip:plain.example:{plain.port}>")
+            assert plain.notify().state == "active"
+        subscribe_for(gateway, "<sip:farm.example>")
+        assert backup.notify().uri == "sip:farm.example"
+    assert dns.asked.count(("plain.example", "A")) == 1
+
+
+def test_the_hosts_file_counts(gateway):
+    with Client(gateway, address="127.0.0.1") as local:
+        subscribe_for(gateway, f"<sip:localhost:{local.port}>")
+        assert local.notify().state == "active"
+
+
+def test_a_silent_name_server_delays_nobody_else(gateway):
+    with Client(gateway) as slow, Client(gateway) as quick:
+        slow.try_subscribe(TA, headers={"Contact": "<sip:silent.example:5060>"})
+        failures = gateway.metric("spirits_sip_dns_failures_total")
+        quick.subscribe(TA)
+        assert gateway.metric("spirits_sip_dns_failures_total") == failures
+        assert slow.notify().uri == "sip:silent.example:5060"
+
+
+def test_ipv6_beside_ipv4(tmp_path):
+    try:
+        port = free_port("::1")
+    except OSError:
+        tree.absent("the loopback interface has no IPv6")
+    lines = f"sip listen udp {{address}} 5060\nsip listen udp ::1 {port}\nsip listen tcp [::1] {port}"
+    with Gateway(tmp_path, lines) as gateway:
+        for transport in ("udp", "tcp"):
+            with Client(("::1", port), transport=transport) as alice:
+                assert f"[::1]:{port}" in alice.subscribe(TA).first["Via"]
+        for transport in ("udp", "tcp"):
+            with Client(("::1", port), listen_tcp=True) as far:
+                subscribe_for(gateway, f"<sip:{far.sent_by};transport={transport}>")
+                assert far.notify()["Via"].startswith(f"SIP/2.0/{transport.upper()} [::1]:{port}")
+
+
+def test_an_outbound_proxy_carries_every_notify(tmp_path):
+    gateway = Gateway(tmp_path)
+    with Kamailio(tmp_path, proxy_to(gateway)) as proxy:
+        gateway.write_config(f"sip outbound-proxy sip:{proxy.address};transport=tcp", ALICE)
+        with gateway, Client(gateway) as alice:
+            near, far = alice.subscribe(TA).first.all("Via")
+    assert proxy.address in near and far.startswith(f"SIP/2.0/TCP {gateway.address}")
+
+
+def is_closed(connection):
+    connection.settimeout(20)
+    try:
+        return connection.recv(1) == b""
+    except ConnectionError:
+        return True
+
+
+def test_connections_are_limited(tmp_path):
+    with Gateway(tmp_path, "sip limit connections 2") as gateway:
+        with Client(gateway, transport="tcp") as first, Client(gateway, transport="tcp") as second:
+            assert first.request("OPTIONS").status == second.request("OPTIONS").status == 200
+            with Client(gateway, transport="tcp") as third:
+                third.send(third.build("OPTIONS"))
+                assert is_closed(third.link)
+            silent = [socket.create_connection(first.server) for _ in range(200)]
+            assert is_closed(silent[-1]) and first.request("OPTIONS").status == 200
+            for connection in silent:
+                connection.close()
+
+        def served():
+            with Client(gateway, transport="tcp") as again:
+                again.send(again.build("OPTIONS"))
+                return again.poll()
+        wait_for(served, "a free connection")
+
+
+def test_without_a_store_shutdown_asks_subscribers_to_come_back(tmp_path):
+    with Gateway(tmp_path) as gateway, Client(gateway) as alice:
+        alice.subscribe(TA)
+        gateway.stop()
+        assert alice.notify().state == "terminated;reason=deactivated"
