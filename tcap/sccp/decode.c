@@ -185,8 +185,8 @@ const char *sccp_decode_any(struct sccp_unitdata *unitdata, const struct sccp_pa
 			continue;
 		score = 4 + address_score(&trial, &trial.called, trial.dpc) +
 			address_score(&trial, &trial.calling, trial.opc) + (trial.variant == hint);
-		/* Without a label, only the two bits that ITU leaves spare give a Japanese point code away. */
-		if (trial.variant == SS7_JAPAN && !trial.has_label && (trial.called.pc | trial.calling.pc) > ITU_PC_MAX)
+		/* Unless the label settles it, the two bits that ITU leaves spare give a Japanese point code away. */
+		if (trial.variant == SS7_JAPAN && (trial.called.pc | trial.calling.pc) > ITU_PC_MAX)
 			score += 2;
 		if (score > best) {
 			best = score;

@@ -10,6 +10,7 @@ or, to play the switch by hand:
             answer = wire.parse_sccp(switch.receive()).data
 """
 import contextlib
+import re
 import socket
 import struct
 import subprocess
@@ -18,37 +19,20 @@ from pathlib import Path
 from harness import tree
 from harness.gateway import Gateway
 from harness.net import own_address, wait_for
-from harness.wire import ipa
+from harness.wire import ber, initial_dp, ipa, parse_sccp, udt
 
 IPA_PORT = 5000
 IPA_SCCP = 0xfd
 IPA_CCM = 0xfe
 
-IPA_CONFIG = """\
-cs7 instance 0
- point-code 0.23.1
- as gw ipa
-  routing-key 0 0.0.2
-  point-code override dpc 0.0.1
- as switch ipa
-  routing-key 0 0.0.1
-  point-code override dpc 0.0.2
- listen ipa 5000
-  local-ip {address}
-  accept-asp-connections dynamic-permitted
-"""
 
-GATEWAY_CS7 = """\
-cs7 instance 0
- point-code 0.0.2
- asp gw 5000 0 ipa
-  local-ip {address}
-  remote-ip %s
- as gw ipa
-  asp gw
-  routing-key 0 0.0.2
-  point-code override dpc 0.0.1
-"""
+def example_cs7(name):
+    """The cs7 block of a configuration in contrib/examples."""
+    return re.search(r"^cs7 .*\n( .*\n)+", (tree.SOURCE / "contrib/examples" / name).read_text(), re.M)[0]
+
+
+IPA_CONFIG = example_cs7("osmo-stp-ipa.conf").replace("127.0.0.1", "{address}")
+GATEWAY_CS7 = example_cs7("gateway-ipa.cfg").replace("127.0.0.1", "{address}", 1).replace("127.0.0.1", "%s")
 
 
 class IpaPeer:
@@ -88,6 +72,17 @@ class IpaPeer:
         while (frame := self.frame())[0] != IPA_SCCP:
             pass
         return frame[1]
+
+    def assert_ends(self, tid):
+        """The next message must be the TCAP End of this transaction. Returns it, taken apart."""
+        answer = parse_sccp(self.receive())
+        assert answer.data[0] == 0x64 and ber(0x49, tid.to_bytes(4, "big")) in answer.data, answer
+        return answer
+
+    def call(self, tid, **options):
+        """An attempt on a line that nobody watches, which a gateway in the scf role continues and ends."""
+        self.send(udt(initial_dp(tid), **options))
+        return self.assert_ends(tid)
 
     def __enter__(self):
         return self

@@ -1,0 +1,106 @@
+"""M3UA over real SCTP, through osmo-stp. Where the kernel has no SCTP, this file runs itself in a QEMU guest."""
+import re
+
+import pytest
+
+from harness import guest, tree, wire
+from harness.gateway import Gateway
+from harness.net import own_address, wait_for
+from harness.sip import Client, spirits_body
+from harness.stp import Stp, example_cs7
+
+# The switch reaches each STP over IPA, so that the test can play it by hand.
+STP = """\
+cs7 instance 0
+ point-code format %(format)s
+ point-code %(stp)s
+ as gw m3ua
+  traffic-mode %(mode)s
+  routing-key 7 %(gateway)s
+ as switch ipa
+  routing-key 0 %(switch)s
+  point-code override dpc %(gateway)s
+ route-table system
+  update route %(gateway)s %(mask)s linkset gw
+ listen m3ua 2905
+  local-ip {address}
+  accept-asp-connections dynamic-permitted
+ listen ipa 5000
+  local-ip {address}
+  accept-asp-connections dynamic-permitted
+"""
+ITU = {"format": "3 8 3", "mask": "7.255.7", "stp": "0.23.1", "gateway": "0.0.2", "switch": "0.0.1"}
+ANSI = {"format": "8 8 8", "mask": "255.255.255", "stp": "9.9.9", "gateway": "201.2.3", "switch": "204.5.6"}
+
+
+def scf(folder, stps, mode, plan=ITU):
+    """A gateway with one ASP for each STP, which registers its routing key there."""
+    cs7 = "cs7 instance 0\n point-code format %(format)s\n point-code %(gateway)s\n" % plan
+    for number, stp in enumerate(stps):
+        cs7 += f" asp stp{number} 2905 0 m3ua\n  local-ip {{address}}\n  remote-ip {stp.address}\n"
+    cs7 += " as gw m3ua\n" + "".join(f"  asp stp{number}\n" for number in range(len(stps)))
+    cs7 += f"  traffic-mode {mode}\n  routing-key 7 {plan['gateway']}\n"
+    return Gateway(folder, "source sigtran 0\nrole scf", top=cs7)
+
+
+def wait_links(gateway, count):
+    wait_for(lambda: gateway.metric("spirits_link_up") == count, f"{count} active ASPs", timeout=60)
+
+
+class TestWithSctp:
+    __test__ = guest.kernel_has_sctp()  # collected only where they can run
+
+    def test_shared_capture_is_replayed_and_notified_through_the_multihomed_example(self, tmp_path):
+        hosts = {f"127.0.0.{number}": own_address() for number in range(1, 5)}
+        stp_cs7, cs7 = (re.sub(r"127\.0\.0\.\d", lambda host: hosts[host[0]], example_cs7(name))
+                        for name in ("osmo-stp-m3ua.conf", "gateway-m3ua.cfg"))
+        with Stp(tmp_path, stp_cs7, hosts["127.0.0.1"]) as stp, Gateway(tmp_path, "source sigtran 0", top=cs7) as gateway:
+            wait_links(gateway, 1)
+            with open("/proc/net/sctp/assocs") as associations:
+                assert any(all(host in line for host in hosts.values()) for line in associations)
+            with Client(gateway) as alice:
+                subscription = alice.subscribe(spirits_body(("OA", "2025550111")))
+                tree.spirits("replay", "--m3ua", "--stp", stp.address, "--local", own_address(), "--connect-timeout", "60",
+                             "--fast", tree.shared("captures/inap_cs1plus_call.pcap"))
+                assert subscription.notify().events[0]["name"] == "OA"
+
+    def test_traffic_resumes_after_the_stp_is_killed_with_ansi_point_codes(self, tmp_path):
+        stp = Stp(tmp_path, STP % {**ANSI, "mode": "override"})
+        addresses = {"called": wire.address(241, 0xc90203, variant="ansi"),
+                     "calling": wire.address(241, 0xcc0506, variant="ansi")}
+        with scf(tmp_path, [stp], "override", ANSI) as gateway:
+            for tid in 1, 2:
+                with stp, stp.switch() as switch:
+                    wait_links(gateway, 1)
+                    assert switch.call(tid, **addresses).called == addresses["calling"]
+                wait_links(gateway, 0)
+
+    @pytest.mark.parametrize("mode, lost", [("override", 0), ("override", 1), ("loadshare", 0), ("broadcast", 1)])
+    def test_calls_go_on_when_one_of_two_stps_is_lost(self, tmp_path, mode, lost):
+        config = STP % {**ITU, "mode": mode}
+        with Stp(tmp_path, config) as first, Stp(tmp_path, config) as second:
+            with scf(tmp_path, [first, second], mode) as gateway, first.switch() as one, second.switch() as other:
+                wait_links(gateway, 2)
+                for tid, switch in enumerate([one, other, other, one]):
+                    switch.call(tid)
+                (first, second)[lost].kill()
+                wait_links(gateway, 1)
+                (other, one)[lost].call(9)
+
+    def test_standby_gateway_takes_over_again(self, tmp_path):
+        with Stp(tmp_path, STP % {**ITU, "mode": "override"}) as stp, stp.switch() as switch:
+            with scf(tmp_path / "first", [stp], "override") as first:
+                wait_links(first, 1)
+                with scf(tmp_path / "second", [stp], "override") as second:
+                    first.wait_log("standing by")
+                    switch.call(1)
+                    assert second.metric("spirits_link_sent_total") == 1
+                wait_links(first, 1)
+                switch.call(2)
+
+
+@pytest.mark.once
+@pytest.mark.skipif(guest.kernel_has_sctp(), reason="this kernel has SCTP, so the tests ran on it")
+def test_in_guest(tmp_path):
+    status, log = guest.run(tmp_path, [tree.SOURCE / "tests/run", "--assert=plain", "--tb=short", __file__])
+    assert status == 0 and re.search(r"^7 passed, 0 failed", log, re.M), log
