@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "gw/config/section.h"
+#include "tcap/link/mtp.h"
 
 const char *source_kind_name(enum source_kind kind)
 {
@@ -77,6 +78,15 @@ static const char *remove_source(struct config_line *line)
 
 static bool check(struct config *config)
 {
+	/* A daemon that starts finds the same faults when it opens the link. */
+	for (size_t i = 0; config->only_checking && i < config->signalling.source_count; i++) {
+		const struct config_source *source = &config->signalling.sources[i];
+		const char *fault =
+			source->kind == SOURCE_SIGTRAN ? mtp_check(config, strtoul(source->name, NULL, 10)) : NULL;
+
+		if (fault)
+			return config_fail(config, source->line, "%s", fault);
+	}
 	return config->signalling.source_count ||
 	       config_fail(config, 0, "no source: add `source sigtran`, `source interface` or `source capture`");
 }
