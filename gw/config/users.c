@@ -117,11 +117,19 @@ static const char *add_route_to(struct config_line *line)
 	return NULL;
 }
 
+/* A line that is to go may be named in another form than it was written in. */
+static void apply_numbering(struct config *config)
+{
+	if (config_numbering_section.check(config))
+		users_set_numbering(config->auth->users, &config->signalling.numbering);
+}
+
 static const char *revoke_from(struct grants *grants, const struct config_line *line)
 {
 	struct pattern pattern;
 	const char *cause = pattern_read(&pattern, line);
 
+	apply_numbering(line->config);
 	if (cause || grants_revoke(grants, &pattern.number, pattern.is_prefix, pattern.rights ?: RIGHTS_ALL))
 		return cause;
 	return "the user has no such line";
@@ -144,6 +152,7 @@ static const char *add_identity(struct config_line *line)
 
 static const char *remove_identity(struct config_line *line)
 {
+	apply_numbering(line->config);
 	return user_remove_identity(user_of(line), line->argv[0]) ? NULL : "the user has no such identity";
 }
 

@@ -243,13 +243,14 @@ static enum outcome attempt_judge(struct auth *auth, struct attempt *attempt)
 	return result->user ? BY_CERTIFICATE : digest_check(auth, attempt);
 }
 
-/* Clients from before RFC 8760 read only the first challenge, so MD5 leads unless the operator says otherwise. */
-static size_t algorithms_to_offer(const enum digest_algorithm **algorithms, const struct auth_settings *settings)
+/* SIPp and Kamailio read only the first challenge, so MD5 leads unless the operator says otherwise. */
+static size_t algorithms_to_offer(const enum digest_algorithm **algorithms, const struct auth_settings *settings,
+				  const sip_t *sip)
 {
 	static const enum digest_algorithm both[] = { DIGEST_MD5, DIGEST_SHA256 };
 
 	*algorithms = settings->algorithm_count ? settings->algorithms : both;
-	return settings->algorithm_count ?: ARRAY_SIZE(both);
+	return settings->algorithm_count ?: claim_only_md5(sip) ? 1 : ARRAY_SIZE(both);
 }
 
 static void challenge_write(struct auth *auth, const struct attempt *attempt, bool stale)
@@ -257,7 +258,7 @@ static void challenge_write(struct auth *auth, const struct attempt *attempt, bo
 	const struct auth_settings *settings = auth->settings;
 	char *out = attempt->result->refusal.headers;
 	const enum digest_algorithm *algorithms;
-	size_t count = algorithms_to_offer(&algorithms, settings);
+	size_t count = algorithms_to_offer(&algorithms, settings, attempt->request->sip);
 	char nonce[NONCE_TEXT_SIZE];
 
 	_Static_assert(sizeof(attempt->result->refusal.headers) > DIGEST_ALGORITHMS * (AUTH_REALM_MAX + 200), "fits");

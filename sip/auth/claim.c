@@ -13,6 +13,8 @@
 #include <osmocom/core/utils.h>
 
 #define URI_MAX 1024
+#define SOFIA_TAG_LEN 13
+#define SOFIA_TAG_LETTERS "aBcDeFgHjKmNpQrStUvXyZ"
 
 static bool same_place(const url_t *url, const char *host, const char *port)
 {
@@ -62,6 +64,21 @@ bool claim_uri_matches(const struct auth_request *request, const char *uri, cons
 	if (same_target(&url, target) || (proxied && sip->sip_to && same_target(&url, sip->sip_to->a_url)))
 		return true;
 	return (!url.url_user || su_strmatch(url.url_user, target->url_user)) && names_server(request, &url, realm);
+}
+
+/* Programs on sofia-sip name themselves as they like, but its tags have a length and an alphabet of their own. */
+static bool is_sofia_tag(const char *tag)
+{
+	return tag && strlen(tag) == SOFIA_TAG_LEN && strspn(tag, SOFIA_TAG_LETTERS "0123456789") == SOFIA_TAG_LEN &&
+	       strpbrk(tag, SOFIA_TAG_LETTERS);
+}
+
+bool claim_only_md5(const sip_t *sip)
+{
+	const char *agent = sip->sip_user_agent ? sip->sip_user_agent->g_string : NULL;
+
+	return (agent && (strcasestr(agent, "baresip") || strcasestr(agent, "libre") || strcasestr(agent, "sofia"))) ||
+	       (sip->sip_from && is_sofia_tag(sip->sip_from->a_tag));
 }
 
 static const struct user *first_asserted(const sip_p_asserted_identity_t *header, const struct auth_settings *settings)

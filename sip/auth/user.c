@@ -82,8 +82,7 @@ static void identity_index(struct identity *identity)
 
 static struct identity *identity_find(const struct users *users, const struct identity_key *key)
 {
-	lookup_for_each(entry, &users->by_identity, lookup_hash_string(key->text, 0))
-	{
+	lookup_for_each(entry, &users->by_identity, lookup_hash_string(key->text, 0)) {
 		struct identity *identity = container_of(entry, struct identity, by_key);
 
 		if (strcmp(identity->key, key->text) == 0)
@@ -137,8 +136,7 @@ void users_set_numbering(struct users *users, const struct numbering *plan)
 
 struct user *users_find(const struct users *users, const char *name)
 {
-	lookup_for_each(entry, &users->by_name, lookup_hash_string(name, 0))
-	{
+	lookup_for_each(entry, &users->by_name, lookup_hash_string(name, 0)) {
 		struct user *user = container_of(entry, struct user, by_name);
 
 		if (strcmp(user->name, name) == 0)

@@ -229,13 +229,18 @@ static unsigned int cms_flags(const struct smime_link *link)
 	return CMS_BINARY | (link->policy & SMIME_KEY_ID ? CMS_USE_KEYID : 0);
 }
 
-/* The body as a MIME entity, which is what gets protected. */
+/* The body as a MIME entity, which is what gets protected. Our bodies are text, which is signed with CRLF. */
 static BIO *entity_of(const struct sip_body *body)
 {
 	BIO *entity = BIO_new(BIO_s_mem());
 
 	BIO_printf(entity, "Content-Type: %s\r\n\r\n", body->type);
-	BIO_write(entity, body->data, (int)body->len);
+	for (const char *line = body->data, *end = line + body->len, *feed; line < end; line = feed + 1) {
+		feed = memchr(line, '\n', end - line) ?: end;
+		BIO_write(entity, line, (int)(feed - line));
+		if (feed < end)
+			BIO_puts(entity, feed > line && feed[-1] == '\r' ? "\n" : "\r\n");
+	}
 	return entity;
 }
 
