@@ -147,10 +147,12 @@ TEST(points_follow_the_subscriptions)
 TEST(a_subscription_that_fires_leaves_nothing_armed)
 {
 	bench.fires_once = true;
-	follow(INAP_CAP3, E(TA), 0);
-	switch_notify(EVENT_TA);
-	assert_happened("TA " CALLED "; end: arm TD/1:- TD/2:-;");
-	bench_assert_no_state();
+	for (enum inap_dialect_id id = 0; id < INAP_DIALECT_END; id++) {
+		follow(id, E(TA), 0);
+		switch_notify(EVENT_TA);
+		assert_happened("TA " CALLED "; end: arm TD/1:- TD/2:-;");
+		bench_assert_no_state();
+	}
 }
 
 TEST(a_request_is_armed_only_while_the_call_waits)
@@ -260,11 +262,11 @@ TEST(a_call_cannot_be_routed_in_circles)
 	assert_happened("TB " CALLED "; continue: arm " T_ENDS " TB/2:N, connect 1;");
 }
 
-TEST(activity_tests_run_both_ways)
+static void check_activity_tests(enum inap_dialect_id dialect)
 {
 	struct tcap_component result;
 
-	follow(INAP_CAP2, E(TD), 0);
+	follow(dialect, E(TD), 0);
 	switch_invoke_hex(TCAP_CONTINUE, INAP_OP_ACTIVITY_TEST, "");
 	assert_happened("continue: result;");
 	assert_int_equal(bench.received[0].id, bench.last_id);
@@ -278,7 +280,13 @@ TEST(activity_tests_run_both_ways)
 	bench_wait(10 * SECOND);
 	assert_happened("continue: test; abort;");
 	bench_assert_no_state();
-	assert_int_equal(bench.call_ends, 1);
+}
+
+TEST(activity_tests_run_both_ways)
+{
+	check_activity_tests(INAP_CS2);
+	check_activity_tests(INAP_CAP2);
+	assert_int_equal(bench.call_ends, 2);
 }
 
 TEST(what_we_do_not_serve_is_refused)
