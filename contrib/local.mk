@@ -45,3 +45,5 @@ uninstall-local:
 	cd $(srcdir)/docs && for name in * README.md examples; do rm -rf "$(DESTDIR)$(docdir)/$$name"; done
 	rm -f "$(DESTDIR)$(completiondir)/spirits" "$(DESTDIR)$(completiondir)/spirits-gw"
 	if cmp -s $(default_config) "$(installed_config)"; then rm -f "$(installed_config)"; fi
+
+include contrib/benchmarks/local.mk
