@@ -49,7 +49,7 @@ static const struct config *running_config(void *priv)
 	return gateway->config;
 }
 
-static const char *replace_config(void *priv, struct config *fresh)
+static void replace_config(void *priv, struct config *fresh)
 {
 	struct gateway *gateway = priv;
 	const struct config *old = gateway->config;
@@ -61,7 +61,6 @@ static const char *replace_config(void *priv, struct config *fresh)
 	}
 	if (old != gateway->boot_config)
 		talloc_free((void *)old);
-	return config_restart_needed(fresh, gateway->boot_config, fresh);
 }
 
 bool gateway_reload(struct gateway *gateway, void *ctx, char **note)
@@ -75,7 +74,8 @@ bool gateway_reload(struct gateway *gateway, void *ctx, char **note)
 		LOGP(DGW, LOGL_ERROR, "%s\n", *note);
 		return false;
 	}
-	later = replace_config(gateway, fresh);
+	later = config_restart_needed(fresh, gateway->boot_config, fresh);
+	replace_config(gateway, fresh);
 	*note = talloc_asprintf(ctx, "reloaded %s%s%s", fresh->file, later ? "; a restart is needed for: " : "",
 				later ? later : "");
 	LOGP(DGW, LOGL_NOTICE, "%s\n", *note);

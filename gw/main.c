@@ -107,6 +107,9 @@ int main(int argc, char **argv)
 		return status;
 	ctx = talloc_named_const(NULL, 0, PACKAGE_NAME);
 	init_libraries(ctx);
+	/* The libraries would log their own version of an error ahead of ours. */
+	if (options.check)
+		log_set_log_level(osmo_stderr_target, LOGL_FATAL);
 
 	config = config_load(ctx, options.file, options.check ? CONFIG_CHECK : CONFIG_START, &error);
 	if (!config) {

@@ -36,7 +36,7 @@ groups:
           summary: "{{ $labels.instance }} skips {{ $value | humanize }} messages a second"
           description: "The log gives the causes."
       - alert: SpiritsDropping
-        expr: rate(spirits_dropped_total[5m]) > 0.1
+        expr: rate(spirits_dropped_total{reason!="throttle"}[5m]) > 0.1
         for: 10m
         labels: {severity: warning}
         annotations:

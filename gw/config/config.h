@@ -62,8 +62,7 @@ char *config_restart_needed(void *ctx, const struct config *running, const struc
 /* Whom the console's commands edit. */
 struct config_owner {
 	const struct config *(*running)(void *priv);
-	/* Takes `fresh` over. Returns what config_restart_needed() says of it, as a child of `fresh`. */
-	const char *(*replace)(void *priv, struct config *fresh);
+	void (*replace)(void *priv, struct config *fresh); /* takes it over */
 	void *priv;
 };
 

@@ -128,12 +128,24 @@ static char *list_add(void *ctx, char *list, const char *name)
 	return list ? talloc_asprintf_append(list, ", %s", name) : talloc_strdup(ctx, name);
 }
 
+/* They are in force if they are the ones that the daemon started with, or the ones that `write` gives. */
+static bool library_lines_in_force(void *ctx, const struct config *running, const struct config *fresh)
+{
+	struct config *written;
+
+	if (strcmp(running->origin->library_lines, fresh->origin->library_lines) == 0)
+		return true;
+	written = config_new(ctx, running->file, running->origin->folder);
+	return config_read(written, config_library_text(ctx), CONFIG_RELOAD) &&
+	       strcmp(written->origin->library_lines, fresh->origin->library_lines) == 0;
+}
+
 char *config_restart_needed(void *ctx, const struct config *running, const struct config *fresh)
 {
 	void *scratch = talloc_new(ctx);
 	char *names = NULL;
 
-	if (strcmp(running->origin->library_lines, fresh->origin->library_lines) != 0)
+	if (!library_lines_in_force(scratch, running, fresh))
 		names = list_add(ctx, names, "lines outside the `spirits` block");
 	for (const struct config_section *const *section = config_sections; *section; section++) {
 		if ((*section)->restart_for &&

@@ -73,8 +73,9 @@ int config_edit_rule(const struct config_rule *rule, struct vty *vty, int argc, 
 	}
 	if (rule->command && rule->command->opens != BLOCK_SPIRITS)
 		remember_opener(vty, rule, argc, argv);
-	later = owner.replace(owner.priv, fresh);
+	later = config_restart_needed(fresh, running, fresh);
 	if (later)
 		vty_out(vty, "%% Takes effect after `write` and a restart: %s%s", later, VTY_NEWLINE);
+	owner.replace(owner.priv, fresh);
 	return CMD_SUCCESS;
 }

@@ -21,10 +21,14 @@ static const struct {
 	const char *help;
 } topics[] = {
 	{ "no", "Remove a line, or return to its default" },
+	{ "hlr", "Marks in the HLR" },
 	{ "http", "Health, metrics and the web page" },
+	{ "limit", "The most that is accepted" },
+	{ "lockout", "After failed attempts" },
 	{ "numbering", "The dialling plan" },
 	{ "scf", "How the switch is answered" },
 	{ "sip", "The SIP notifier" },
+	{ "smime", "Signed and encrypted bodies" },
 	{ "source", "Where signalling comes from" },
 	{ "tls", "Certificates and encryption" },
 };

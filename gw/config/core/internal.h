@@ -60,4 +60,6 @@ const struct config *config_running(void);
 
 /* save.c */
 int config_print(struct vty *vty);
+/* The libraries' blocks as they now stand. */
+char *config_library_text(void *ctx);
 void config_take_over_write(void);

@@ -11,27 +11,19 @@
 
 #include "gw/config/core/internal.h"
 
-static void print_spirits(struct vty *vty, const struct config *config)
+int config_print(struct vty *vty)
 {
-	char *text = config_text(vty, config);
+	char *text = config_text(vty, config_running());
 
 	for (char *rest = text; rest && *rest;)
 		vty_out(vty, "%s%s", strsep(&rest, "\n"), VTY_NEWLINE);
 	talloc_free(text);
-}
-
-int config_print(struct vty *vty)
-{
-	print_spirits(vty, config_running());
 	return CMD_SUCCESS;
 }
 
-/* Every block, for a file at `path`. */
-static char *whole_text(void *ctx, const char *path)
+char *config_library_text(void *ctx)
 {
 	struct vty *out = talloc_steal(ctx, vty_new());
-	struct config config = *config_running();
-	struct config_origin origin = *config.origin;
 
 	out->type = VTY_FILE;
 	for (unsigned int i = 0; i < BLOCK_NODE(BLOCK_SPIRITS); i++) {
@@ -40,11 +32,19 @@ static char *whole_text(void *ctx, const char *path)
 		if (node && node->func)
 			node->func(out);
 	}
+	return talloc_steal(ctx, buffer_getstr(out->obuf));
+}
+
+/* Every block, for a file at `path`. */
+static char *whole_text(void *ctx, const char *path)
+{
+	struct config config = *config_running();
+	struct config_origin origin = *config.origin;
+
 	/* Relative names are printed from the folder that the file will be in. */
 	origin.folder = config_folder_of(ctx, path);
 	config.origin = &origin;
-	print_spirits(out, &config);
-	return talloc_steal(ctx, buffer_getstr(out->obuf));
+	return talloc_strdup_append(config_library_text(ctx), config_text(ctx, &config));
 }
 
 /* Writes a new file beside `path`, with its owner and mode if it exists. Returns the new file's name, or NULL. */

@@ -25,6 +25,14 @@ user alice
 """
 
 
+def run_daemon(*args, status=0, **options):
+    """For a spirits-gw that ends by itself: checks its exit status, and returns the finished process."""
+    done = subprocess.run([tree.SPIRITS_GW, *args], stdin=subprocess.DEVNULL, capture_output=True, text=True,
+                          errors="replace", timeout=60, **options)
+    assert done.returncode == status, done.stderr
+    return done
+
+
 class Console:
     """A session on the VTY, in enable mode."""
 
@@ -52,6 +60,11 @@ class Console:
             lines = self.read_until(self.PROMPT).split("\n")
             printed += "".join(line + "\n" for line in lines[1:-1])
         return printed
+
+    def unasked(self):
+        """What has been printed since the last prompt, as by a trace."""
+        self.socket.sendall(b"!\r")
+        return self.read_until(r"(?:^|\n)!\n.*[>#] $").rsplit("!\n", 1)[0]
 
     def configure(self, *commands):
         """Types the commands inside the `spirits` block."""

@@ -1,0 +1,131 @@
+"""The console, and changing the configuration of a running daemon.
+
+A transcript in console/ has commands after `>` and outside actions after `!`, each followed by what the console
+then prints. There, `...` is any text, or on a line of its own any lines.
+"""
+import re
+import socket
+import stat
+from pathlib import Path
+
+import pytest
+
+from harness import tree
+from harness.gateway import ALICE, Console, Gateway
+from harness.net import wait_for
+from harness.sip import Client, spirits_body
+
+TRANSCRIPTS = sorted(Path(__file__).with_name("console").glob("*.vty"))
+BOB = "user bob\n password builder\n allow 202555* calls"
+WATCH = spirits_body(("TA", "2025550143"))
+
+
+def act(gateway, client, verb, *args):
+    if verb == "subscribe":
+        client.subscribe(spirits_body(args))
+    elif verb == "feed":
+        gateway.feed(tree.shared("captures/" + args[0]))
+    else:
+        client.notify(int(args[0]))
+    client.quiet()
+    return gateway.console.unasked()
+
+
+def pattern_of(lines):
+    return "".join(r"(?:.*\n)*?" if line == "..." else re.escape(line).replace(r"\.\.\.", ".*") + "\n" for line in lines)
+
+
+@pytest.mark.parametrize("path", TRANSCRIPTS, ids=lambda path: path.stem)
+def test_transcript(tmp_path, path):
+    with Gateway(tmp_path) as gateway, Client(gateway) as alice:
+        for step in re.split(r"^(?=[>!] )", re.sub(r"^(#.*)?\n", "", path.read_text(), flags=re.M), flags=re.M)[1:]:
+            first, *expected = step.splitlines()
+            printed = gateway.console.run(first[2:]) if first[0] == ">" else act(gateway, alice, *first[2:].split())
+            assert re.fullmatch(pattern_of(expected), printed), f"{first}\n{printed}"
+
+
+def test_trace_explains_a_message_that_is_not_decoded(tmp_path):
+    capture = tree.shared("captures/cap_terminating.pcap").read_bytes()
+    with Gateway(tmp_path, "numbering country-code 1") as gateway:
+        gateway.console.run("trace line 2025550122")
+        gateway.feed(capture + capture[24:])
+        assert re.search(r"event TAA on \+12025550122\n(.*\n)+.*ignored:duplicate", gateway.console.unasked())
+
+
+def test_a_trace_ends_with_its_console_or_the_next_trace(tmp_path):
+    with Gateway(tmp_path) as gateway:
+        other = Console(gateway.address, gateway.console_port)
+        gateway.console.run("trace line 2025550111")
+        other.run("trace line 2025550111")
+        assert "another console" in gateway.console.unasked()
+        other.close()
+        gateway.feed(tree.shared("captures/inap_cs1plus_call.pcap"))
+        assert gateway.console.unasked() == ""
+
+
+def test_subscriptions_are_paged_and_can_be_ended(tmp_path):
+    with Gateway(tmp_path) as gateway, Client(gateway) as alice:
+        subscriptions = [alice.subscribe(spirits_body(("TA", f"20255501{n:02}"))) for n in range(52)]
+        assert gateway.console.run("show subscriptions").count("watches") == 50
+        page = gateway.console.run("show subscriptions page 2")
+        assert re.findall(r"watches (\d+)", page) == ["2025550150", "2025550151"]
+        assert page.endswith("52 subscriptions, page 2 of 2\n")
+        assert gateway.console.run("subscription end " + page.split(":")[0]).startswith("Ended")
+        assert subscriptions[50].notify().state.startswith("terminated")
+        assert gateway.metric("spirits_subscriptions") == 51
+
+
+def test_the_console_changes_users_and_rights(tmp_path):
+    with Gateway(tmp_path) as gateway, Client(gateway, "bob", "builder") as bob:
+        assert bob.try_subscribe(WATCH).response.status == 401
+        assert gateway.console.configure(*BOB.split("\n")) == ""
+        subscription = bob.subscribe(WATCH)
+        gateway.console.configure("user bob", "no allow 202555*")
+        assert subscription.notify().state == "terminated;reason=rejected"
+
+
+def test_sighup_applies_a_good_file_and_leaves_a_bad_one_alone(tmp_path):
+    with Gateway(tmp_path) as gateway, Client(gateway) as alice, Client(gateway, "bob", "builder") as bob:
+        subscription = alice.subscribe(WATCH)
+        before = gateway.console.run("show running-config")
+        for lines, top in (("role sfc", ""), ("", "cs7 instance 0\n asp gw 5000 0 pigeon"), ("", "nonsense")):
+            gateway.write_config(lines, users=BOB, top=top)
+            assert re.search(r"gw.cfg:\d+: .*; the running configuration stays", gateway.reload())
+            assert gateway.console.run("show running-config") == before
+        assert gateway.metric("spirits_config_reload_ok") == 0
+        assert alice.quiet()
+
+        gateway.write_config("role scf", users=BOB, top="log stderr\n logging level gw debug")
+        assert "restart is needed for: lines outside the `spirits` block, role" in gateway.reload()
+        assert subscription.notify().state == "terminated;reason=rejected"
+        bob.subscribe(WATCH)
+        assert gateway.metric("spirits_config_reload_ok") == 1
+
+
+def test_write_gives_a_file_that_loads_to_the_same_state(tmp_path):
+    lines = "state-file state.db\nnumbering country-code 44\nnumbering national-prefix none\nsip accept-202"
+    top = "cs7 instance 0\n point-code 0.0.2\n asp gw 5000 0 ipa\n  local-ip {address}\n  remote-ip {address}"
+    gateway = Gateway(tmp_path / "etc", lines, ALICE + BOB, top)
+    gateway.config.chmod(0o640)
+    original = gateway.config.read_text()
+    with gateway:
+        gateway.console.configure("user carol", "password two words", "route-to 303*", "exit", "no user bob")
+        running = gateway.console.run("show running-config")
+        assert "saved" in gateway.console.run("write")
+        gateway.console.run(f"write file {tmp_path}/copy.cfg")
+        assert "restart" not in gateway.reload()
+    with gateway:
+        assert gateway.console.run("show running-config") == running
+    assert "password two words" in running and "bob" not in running
+    assert (tmp_path / "etc/gw.cfg.sav").read_text() == original
+    assert stat.S_IMODE(gateway.config.stat().st_mode) == 0o640
+    assert stat.S_IMODE((tmp_path / "copy.cfg").stat().st_mode) == 0o600
+    assert f" state-file {tmp_path}/etc/state.db\n" in (tmp_path / "copy.cfg").read_text()
+
+
+def test_a_console_that_types_rubbish_or_reads_nothing_holds_nobody_up(tmp_path):
+    with Gateway(tmp_path) as gateway, Client(gateway) as alice:
+        with socket.create_connection((gateway.address, gateway.console_port)) as deaf:
+            deaf.sendall(b"show counters all\r" * 200 + b"x" * 5000 + b"\r" + b"show subscriptions " * 300 + b"\r")
+            alice.subscribe(WATCH)
+        wait_for(lambda: gateway.console.run("who").count("vty[") == 1, "the session to close")

@@ -1,0 +1,128 @@
+"""/healthz, /metrics, the alert rules and the dashboard."""
+import http.client
+import json
+import os
+import re
+import socket
+import ssl
+import subprocess
+
+import pytest
+
+from harness import tree
+from harness.gateway import Gateway, run_daemon
+from harness.net import wait_for
+from harness.sip import Client, spirits_body
+
+MONITORING = tree.SOURCE / "contrib/monitoring"
+LINK = "cs7 instance 0\n point-code 0.0.2\n asp gw 5000 0 ipa\n  local-ip {address}\n  remote-ip {address}\n" \
+       " as gw ipa\n  asp gw\n  routing-key 0 0.0.2\n  point-code override dpc 0.0.1"
+
+
+def promtool(*args, **options):
+    done = subprocess.run([tree.program("promtool"), *args], capture_output=True, text=True, timeout=60, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_metrics_follow_the_traffic_and_name_no_number(tmp_path):
+    (tmp_path / "2025550199.pcap").touch()
+    lines = "source capture capture.pipe\nsource capture 2025550199.pcap"
+    with Gateway(tmp_path, lines) as gateway, Client(gateway) as alice:
+        subscription = alice.subscribe(spirits_body(("OA", "2025550111")))
+        assert gateway.metric("spirits_subscriptions") == 1
+        gateway.feed(tree.shared("captures/inap_cs1plus_call.pcap"))
+        subscription.notify()
+        wait_for(lambda: gateway.metric("spirits_delivery_seconds_count") == 1, "the delivery to be timed")
+        metrics, text = gateway.metrics(), gateway.get("/metrics")[1]
+    assert metrics["spirits_subscriptions"] == 0
+    assert [metrics[f'spirits_events_total{{event="{name}"}}'] for name in ("OAI", "OA", "OD", "TA")] == [1, 1, 1, 0]
+    assert metrics["spirits_capture_frames_total"] == 6
+    assert metrics['spirits_dropped_total{stage="tcap",reason="undecodable"}'] == 0
+    assert 0 < metrics["spirits_delivery_seconds_sum"] < 20
+    assert all(name.startswith("spirits_") and "555" not in name for name in metrics)
+    promtool("check", "metrics", input=text)
+
+
+@pytest.mark.once
+def test_a_link_that_is_down_shows_and_the_rules_and_dashboard_use_real_metrics(tmp_path):
+    with Gateway(tmp_path, "source sigtran 0", top=LINK) as gateway:
+        assert gateway.get("/healthz") == (503, "source sigtran 0 is down\n")
+        assert gateway.metric("spirits_link_up") == 0
+        promtool("check", "metrics", input=gateway.get("/metrics")[1])
+        served = {name.split("{")[0] for name in gateway.metrics()}
+    for path in (MONITORING / "alerts.yml", MONITORING / "dashboard.json", tree.SOURCE / "docs/operating.md"):
+        used = set(re.findall(r"spirits_[a-z_]+[a-z]\b", path.read_text()))
+        assert used and {name for name in used if name not in served and name + "_count" not in served} == set()
+
+
+@pytest.mark.once
+def test_promtool_accepts_the_rules_and_the_dashboards_queries(tmp_path):
+    panels = json.loads((MONITORING / "dashboard.json").read_text())["panels"]
+    rules = [{"alert": f"Query{index}", "expr": target["expr"].replace("$__rate_interval", "5m")}
+             for index, target in enumerate(target for panel in panels for target in panel["targets"])]
+    (tmp_path / "queries.yml").write_text(json.dumps({"groups": [{"name": "dashboard", "rules": rules}]}))
+    promtool("check", "rules", MONITORING / "alerts.yml", tmp_path / "queries.yml")
+    promtool("test", "rules", tree.SOURCE / "tests/e2e/alerts_test.yml")
+
+
+def test_other_requests_are_refused_and_a_silent_client_holds_nobody_up(tmp_path):
+    with Gateway(tmp_path) as gateway, socket.create_connection((gateway.address, gateway.http_port)) as silent:
+        silent.sendall(b"GET /metr")
+        client = http.client.HTTPConnection(gateway.address, gateway.http_port, timeout=20)
+        for method, path, body, status in (("GET", "/nothing", None, 404), ("POST", "/metrics", "x", 405),
+                                           ("POST", "/metrics", "x" * 100000, 413), ("HEAD", "/healthz", None, 200),
+                                           ("GET", "/healthz?verbose", None, 200)):
+            client.request(method, path, body)
+            response = client.getresponse()
+            response.read()
+            assert response.status == status
+        client.close()
+
+
+def test_the_port_opens_only_when_asked_for_and_follows_the_configuration(tmp_path):
+    gateway = Gateway(tmp_path)
+    with socket.create_server((gateway.address, 8080)):
+        assert re.search(r"gw.cfg:\d+: http listen .* in use", run_daemon("-c", gateway.config, status=1).stderr)
+    gateway.write_config("no http listen")
+    with gateway, socket.create_server((gateway.address, 8081)):
+        with pytest.raises(ConnectionRefusedError):
+            socket.create_connection((gateway.address, 8080))
+        gateway.console.configure(f"http listen {gateway.address} 8080", f"http listen {gateway.address} 8081")
+        assert "HTTP stays as it was" in gateway.log()
+        assert gateway.get("/healthz") == (200, "ok\n")
+
+
+def test_sighup_brings_in_a_new_certificate(tmp_path):
+    def renew():
+        subprocess.run([tree.program("openssl"), "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
+                        "-nodes", "-subj", "/CN=gw", "-addext", f"subjectAltName=IP:{gateway.address}",
+                        "-keyout", "key.pem", "-out", "cert.pem"], cwd=tmp_path, check=True, capture_output=True)
+        return ssl.create_default_context(cafile=tmp_path / "cert.pem")
+
+    def healthy(trust):
+        trust.wrap_socket(socket.create_connection((gateway.address, 5061), 20), server_hostname=gateway.address).close()
+        client = http.client.HTTPSConnection(gateway.address, gateway.http_port, timeout=20, context=trust)
+        client.request("GET", "/healthz")
+        return client.getresponse().status == 200
+
+    gateway = Gateway(tmp_path, "http certificate cert.pem\nhttp key key.pem\nsip listen tls {address} 5061\n"
+                                "sip tls certificate cert.pem\nsip tls key key.pem")
+    first = renew()
+    with gateway:
+        assert healthy(first)
+        second = renew()
+        assert "reloaded" in gateway.reload()
+        assert healthy(second)
+        (tmp_path / "key.pem").write_text("damaged")
+        assert "key.pem" in gateway.reload()
+        assert healthy(second)
+
+
+def test_systemd_is_told_when_the_daemon_is_ready_and_when_it_stops(tmp_path):
+    gateway = Gateway(tmp_path)
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.settimeout(20)
+        systemd.bind("\0" + gateway.address)
+        gateway.start(env={**os.environ, "NOTIFY_SOCKET": "@" + gateway.address})
+        gateway.stop()
+        assert [systemd.recv(100), systemd.recv(100)] == [b"READY=1", b"STOPPING=1"]
