@@ -168,7 +168,7 @@ def test_the_examples_load(tmp_path, pem, text):
 def test_the_manual_has_every_line(tmp_path):
     manual = (tree.SOURCE / "docs/configuration.md").read_text()
     with Gateway(tmp_path) as gateway:
-        listed = gateway.console.configure("list", "user alice", "list")
+        listed = gateway.console.configure("list", "user alice", "list", "exit", "list sip:a@example.net", "list")
     keywords = {re.match(r"[a-z][a-z0-9-]*( [a-z][a-z0-9-]*)*", line.strip())[0] for line in listed.splitlines()}
     common = ("no ", "help", "list", "show ", "write", "exit", "end")
     assert "role" in keywords and "allow" in keywords

@@ -84,6 +84,12 @@ def test_the_console_changes_users_and_rights(tmp_path):
         assert subscription.notify().state == "terminated;reason=rejected"
 
 
+def test_the_console_changes_lists(tmp_path):
+    with Gateway(tmp_path, "list sip:team@example.net\n member 2025550161") as gateway:
+        assert gateway.console.configure("list sip:team@example.net", "member 2025550162", "no member 2025550161") == ""
+        assert " list sip:team@example.net\n  member 2025550162\n" in gateway.console.run("show running-config")
+
+
 def test_sighup_applies_a_good_file_and_leaves_a_bad_one_alone(tmp_path):
     with Gateway(tmp_path) as gateway, Client(gateway) as alice, Client(gateway, "bob", "builder") as bob:
         subscription = alice.subscribe(WATCH)
@@ -120,7 +126,7 @@ def test_write_gives_a_file_that_loads_to_the_same_state(tmp_path):
     assert (tmp_path / "etc/gw.cfg.sav").read_text() == original
     assert stat.S_IMODE(gateway.config.stat().st_mode) == 0o640
     assert stat.S_IMODE((tmp_path / "copy.cfg").stat().st_mode) == 0o600
-    assert f" state-file {tmp_path}/etc/state.db\n" in (tmp_path / "copy.cfg").read_text()
+    assert " state-file etc/state.db\n" in (tmp_path / "copy.cfg").read_text()
 
 
 def test_a_console_that_types_rubbish_or_reads_nothing_holds_nobody_up(tmp_path):

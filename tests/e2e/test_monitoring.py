@@ -13,10 +13,9 @@ from harness import tree
 from harness.gateway import Gateway, run_daemon
 from harness.net import wait_for
 from harness.sip import Client, spirits_body
+from harness.stp import GATEWAY_CS7
 
 MONITORING = tree.SOURCE / "contrib/monitoring"
-LINK = "cs7 instance 0\n point-code 0.0.2\n asp gw 5000 0 ipa\n  local-ip {address}\n  remote-ip {address}\n" \
-       " as gw ipa\n  asp gw\n  routing-key 0 0.0.2\n  point-code override dpc 0.0.1"
 
 
 def promtool(*args, **options):
@@ -45,7 +44,7 @@ def test_metrics_follow_the_traffic_and_name_no_number(tmp_path):
 
 @pytest.mark.once
 def test_a_link_that_is_down_shows_and_the_rules_and_dashboard_use_real_metrics(tmp_path):
-    with Gateway(tmp_path, "source sigtran 0", top=LINK) as gateway:
+    with Gateway(tmp_path, "source sigtran 0\nsource capture capture.pipe", top=GATEWAY_CS7 % "{address}") as gateway:
         assert gateway.get("/healthz") == (503, "source sigtran 0 is down\n")
         assert gateway.metric("spirits_link_up") == 0
         promtool("check", "metrics", input=gateway.get("/metrics")[1])
