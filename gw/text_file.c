@@ -81,6 +81,9 @@ char *text_decode(void *ctx, const void *bytes, size_t len, const char **reason)
 
 	if (!text && !wide)
 		text = to_utf8(ctx, "WINDOWS-1252", bytes, len);
+	/* Another code page uses bytes that this one leaves out. What matters in our files is ASCII in all of them. */
+	if (!text && !wide)
+		text = to_utf8(ctx, "ISO-8859-1", bytes, len);
 	if (!text) {
 		*reason = "not a text file";
 		return NULL;

@@ -29,10 +29,17 @@ enum {
 	OPTION_SSN,
 	OPTION_VARIANT,
 	OPTION_START,
+	OPTION_TIMEOUT,
+	OPTION_ABANDON_AFTER,
+	OPTION_DURATION,
+	OPTION_HLR,
+	OPTION_HLR_UNKNOWN,
+	OPTION_HLR_ACTIVE,
 };
 
 static const struct command_option options[] = {
-	{ "write", 'w', "FILE", "write a capture; - is standard output" },
+	{ "write", 'w', "FILE",
+	  "write a capture; - is standard output. With --stp, it records both directions of the link" },
 	{ "list", OPTION_LIST, NULL, "print the protocols and the scenarios" },
 	{ "protocol", 'p', "LIST", "inap, cap, win, map, or a version of one (default: these four)" },
 	{ "scenario", 's', "LIST", "the same as naming them after the options (default: all)" },
@@ -52,7 +59,16 @@ static const struct command_option options[] = {
 	{ "variant", OPTION_VARIANT, "NAME", "of point codes and addresses: itu (default), ansi, japan or china" },
 	{ "start", OPTION_START, "TIME", "when a capture starts: now, or as the default, 2026-01-01T00:00:00Z" },
 	{ "json", 'j', NULL, "print what is sent and instructed as one JSON object a line" },
-	{ "quiet", 'q', NULL, "print only the summary" },
+	{ "quiet", 'q', NULL, "on a link, print only the summary; for a file, nothing" },
+	LINK_OPTIONS,
+	{ "timeout", OPTION_TIMEOUT, "DURATION",
+	  "how long a request waits, unless a ResetTimer says otherwise (default 30s)" },
+	{ "abandon-after", OPTION_ABANDON_AFTER, "DURATION", "the caller hangs up when a call is held this long" },
+	{ "duration", OPTION_DURATION, "DURATION", "stop then, and abort the calls in progress" },
+	{ "hlr", OPTION_HLR, NULL,
+	  "play the HLR until stopped; a scenario, if named, is played by each mobile whose M-CSI is switched on" },
+	{ "hlr-unknown", OPTION_HLR_UNKNOWN, "NUMBER", "the HLR refuses this number, or these if it ends in *" },
+	{ "hlr-active", OPTION_HLR_ACTIVE, "NUMBER", "their M-CSI is on from the start" },
 	{ 0 },
 };
 
@@ -160,6 +176,7 @@ static bool read_run_option(const struct command_line *line, struct sim_options 
 		return true;
 	case OPTION_VARIANT:
 		sim->variant = option_variant(line);
+		sim->has_variant = true;
 		return true;
 	case OPTION_START:
 		sim->start = read_time(line);
@@ -173,6 +190,48 @@ static bool read_run_option(const struct command_line *line, struct sim_options 
 	default:
 		return false;
 	}
+}
+
+static void read_pattern(const struct command_line *line, struct number_pattern *pattern)
+{
+	const char *reason = number_parse_pattern(&pattern->number, &pattern->is_prefix, line->value);
+
+	if (reason)
+		option_error(line, "%s", reason);
+}
+
+static void read_live_option(void *ctx, const struct command_line *line, struct sim_options *sim)
+{
+	switch (line->option->id) {
+	case OPTION_TIMEOUT:
+		sim->config.timeout = option_duration(line);
+		break;
+	case OPTION_ABANDON_AFTER:
+		sim->config.abandon_after = option_duration(line);
+		break;
+	case OPTION_DURATION:
+		sim->duration = option_duration(line);
+		break;
+	case OPTION_HLR:
+		sim->plays_hlr = true;
+		break;
+	case OPTION_HLR_UNKNOWN:
+	case OPTION_HLR_ACTIVE:
+		read_pattern(line, line->option->id == OPTION_HLR_ACTIVE ? &sim->hlr.active : &sim->hlr.unknown);
+		sim->plays_hlr = true;
+		break;
+	default:
+		link_options_take(&sim->link, ctx, line, line->option->id);
+	}
+}
+
+/* The HLR starts no calls of its own accord. */
+static void complete_hlr(void *ctx, struct sim_config *config, const struct selection *selection)
+{
+	if (config->calls)
+		usage_error("--calls does not go with --hlr");
+	if (selection->scenarios || selection->script_count)
+		config->plots = selection_plots(ctx, selection, true, &config->plot_count);
 }
 
 static void complete_traffic(struct sim_config *config)
@@ -194,10 +253,12 @@ static void complete_traffic(struct sim_config *config)
 
 static void check_output(const struct sim_options *sim)
 {
+	if (!sim->capture && !sim->link.mtp.remote_host)
+		usage_error("say where the calls go: --write FILE, or --stp ADDRESS");
 	if (!sim->capture || strcmp(sim->capture, "-") != 0)
 		return;
-	if (sim->json)
-		usage_error("--json and --write - cannot share standard output");
+	if (sim->json || sim->link.mtp.remote_host)
+		usage_error("%s and --write - cannot share standard output", sim->json ? "--json" : "--stp");
 	if (isatty(STDOUT_FILENO))
 		usage_error("a capture is not for a terminal: name a file, or pipe it");
 }
@@ -214,30 +275,47 @@ static int sim_main(void *ctx, struct command_line *line)
 		.start = DEFAULT_START,
 	};
 	struct selection selection = { 0 };
+	const char *live_option = NULL;
+	bool live;
 
-	while (command_next_option(line))
-		if (!read_selection_option(line, &selection) && !read_traffic_option(line, &sim.config))
-			read_run_option(line, &sim);
+	link_options_init(&sim.link);
+	while (command_next_option(line)) {
+		if (read_selection_option(line, &selection) || read_traffic_option(line, &sim.config) ||
+		    read_run_option(line, &sim))
+			continue;
+		read_live_option(ctx, line, &sim);
+		live_option = line->option->name;
+	}
 	for (int i = 0; i < line->operand_count; i++)
 		selection_add_scenarios(&selection, line->operands[i]);
-	if (!sim.capture)
-		usage_error("say where the calls go: --write FILE");
+	live = sim.link.mtp.remote_host != NULL;
+	if (live_option && !live)
+		usage_error("--%s is for a link, and needs --stp", live_option);
 	check_output(&sim);
-	sim.config.plots = selection_plots(ctx, &selection, false, &sim.config.plot_count);
-	complete_traffic(&sim.config);
-	return sim_record(ctx, &sim);
+	if (sim.plays_hlr) {
+		complete_hlr(ctx, &sim.config, &selection);
+	} else {
+		sim.config.plots = selection_plots(ctx, &selection, live, &sim.config.plot_count);
+		complete_traffic(&sim.config);
+	}
+	return live ? sim_live(ctx, &sim) : sim_record(ctx, &sim);
 }
 
 const struct command sim_command = {
 	.name = "sim",
 	.summary = "play a switch, over a link or into a capture file",
-	.synopsis = "--write FILE [OPTION]... [SCENARIO]...",
+	.synopsis = "--write FILE [OPTION]... [SCENARIO]...\n"
+		    "       spirits sim --stp ADDRESS[:PORT] [OPTION]... [SCENARIO]...",
 	.description =
-		"Plays scripted calls and registrations. With --write it plays the SCP and the HLR as well, and the "
-		"same options always give the same file.",
+		"Plays scripted calls and registrations.\n\n"
+		"Into a file it plays the SCP and the HLR as well, and the same options always give the same file.\n\n"
+		"On a link it faces a gateway in the scf role. It reports each call's first event and then only what "
+		"is armed, obeys and prints what it is instructed, and ends with the answer times.",
 	.options = options,
 	.examples = "spirits sim --list\n"
 		    "spirits sim --write busy.pcap --protocol win --line 2025550161 incoming-busy\n"
-		    "spirits sim --write - --calls 1000 --seed 7 | spirits decode --event TB -",
+		    "spirits sim --write - --calls 1000 --seed 7 | spirits decode --event TB -\n"
+		    "spirits sim --stp 127.0.0.1:5000 --protocol cap incoming\n"
+		    "spirits sim --stp 127.0.0.1:5000 --calls 10000 --rate 1000 --quiet",
 	.run = sim_main,
 };

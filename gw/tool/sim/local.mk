@@ -8,6 +8,7 @@ spirits_SOURCES += \
 	gw/tool/sim/player/player.h \
 	gw/tool/sim/player/win.c \
 	gw/tool/sim/report.c gw/tool/sim/report.h \
+	gw/tool/sim/run/live.c \
 	gw/tool/sim/run/record.c \
 	gw/tool/sim/run/run.h \
 	gw/tool/sim/scene.c gw/tool/sim/scene.h \

@@ -165,6 +165,7 @@ void sim_receive(struct sim *sim, const struct sccp_unitdata *unit)
 	struct sccp_unitdata stamped = *unit;
 
 	stamped.stamp = sim_stamp();
+	stamped.link = sim->network.link;
 	tcap_stack_receive(sim->tcap, &stamped);
 }
 

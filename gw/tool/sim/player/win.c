@@ -99,7 +99,8 @@ static void win_signal(struct call *call)
 		call_open(call, TO_HLR, SSN_MSC, SSN_HLR, NULL);
 		send_invoke(call, TCAP_UNIDIRECTIONAL, WIN_OP_QUALIFICATION_DIRECTIVE, &values);
 	}
-	if (win_operation_layout(operation)->no_result)
+	/* Wireshark cannot read MSInactive's empty result, so none is asked for. */
+	if (win_operation_layout(operation)->no_result || operation == WIN_OP_MS_INACTIVE)
 		scene->mode = STEP_NOTIFICATION;
 	call_open(call, mobility ? TO_HLR : TO_SCP, SSN_MSC, mobility ? SSN_HLR : SSN_SCP, NULL);
 	send_invoke(call, scene->mode == STEP_REQUEST ? TCAP_BEGIN : TCAP_UNIDIRECTIONAL, operation, &values);

@@ -2,17 +2,27 @@
 /* The two ways to run the simulator. Each returns the exit status. */
 #pragma once
 
+#include "gw/tool/link_options.h"
 #include "gw/tool/sim/hlr.h"
 #include "gw/tool/sim/sim.h"
 
 struct sim_options {
 	struct sim_config config;
 	const char *capture; /* the file to write */
+	bool has_variant;
 	enum ss7_variant variant;
 	int64_t start; /* of a capture's clock */
 	bool json;
 	bool quiet;
+
+	/* On a link. */
+	struct link_options link;
+	int64_t duration; /* 0 has no end */
+	bool plays_hlr;
+	struct hlr_config hlr;
 };
 
 /* Plays both ends on a clock of its own, into a capture file. */
 int sim_record(void *ctx, const struct sim_options *options);
+/* Plays our end against a gateway. A capture file gets both directions. */
+int sim_live(void *ctx, const struct sim_options *options);
