@@ -1,4 +1,4 @@
-"""Resource lists, with a small SIP client as the outbound proxy and the other domain's server."""
+"""Resource lists, with one small SIP client as the watcher, the outbound proxy and the other domain's server."""
 import re
 
 import pytest
@@ -35,8 +35,8 @@ list sip:far@example.net
 def world(tmp_path):
     address = own_address()
     with Gateway(tmp_path, f"sip outbound-proxy sip:{address}:5070\n" + LISTS, USERS) as gateway, \
-            Client(gateway) as alice, Client(gateway, address=address, port=5070) as far:
-        yield gateway, alice, far
+            Client(gateway, address=address, port=5070) as alice:
+        yield gateway, alice
 
 
 def watch(client, uri=TEAM, event="presence"):
@@ -69,7 +69,7 @@ class Served:
 
 
 def test_who_may_subscribe(world):
-    gateway, alice, _ = world
+    gateway, alice = world
     plain = alice.try_subscribe(event="presence", uri=TEAM).response
     assert (plain.status, plain["Require"]) == (421, "eventlist")
     assert alice.try_subscribe(event="presence", uri="sip:private@example.net", headers=LIST_HEADERS).response.status == 403
@@ -78,7 +78,7 @@ def test_who_may_subscribe(world):
 
 
 def test_full_state_and_then_only_changes(world):
-    gateway, alice, _ = world
+    gateway, alice = world
     team = watch(alice)
     first = ListState(team.first)
     assert team.response["Require"] == "eventlist"
@@ -96,7 +96,7 @@ def test_full_state_and_then_only_changes(world):
 
 
 def test_a_list_follows_the_configuration(world):
-    gateway, alice, _ = world
+    gateway, alice = world
     team = watch(alice, event="dialog")
     gateway.console.configure(f"list {TEAM}", "member 2025550199")
     state = ListState(team.notify())
@@ -118,10 +118,10 @@ def test_500_lamps_over_tcp(tmp_path):
 
 
 def test_a_member_elsewhere_is_subscribed_to_refreshed_and_ended(world):
-    _, alice, far = world
+    _, alice = world
     subscription = watch(alice, "sip:far@example.net")
     assert ListState(subscription.first).members[BOB][0] == "pending"
-    served = Served(far, expires=1)
+    served = Served(alice, expires=1)
     assert (served.request.uri, served.request["P-Asserted-Identity"]) == (BOB, "<sip:alice@example.net>")
     assert served.notify("<presence") == 400
     assert served.notify(pidf(BOB)) == 200
@@ -135,12 +135,12 @@ def test_a_member_elsewhere_is_subscribed_to_refreshed_and_ended(world):
 
 @pytest.mark.parametrize("status, reason", [(403, "rejected"), (404, "noresource"), (503, "probation")])
 def test_the_other_domain_refuses(world, status, reason):
-    _, alice, far = world
+    _, alice = world
     subscription = watch(alice, "sip:far@example.net", "dialog")
-    far.answer(far.receive("SUBSCRIBE"), status)
+    alice.answer(alice.receive("SUBSCRIBE"), status)
     assert ListState(subscription.notify()).members[BOB][:2] == ("terminated", reason)
     if reason == "probation":
-        assert Served(far).notify() == 200
+        assert Served(alice).notify() == 200
         assert ListState(subscription.notify()).members[BOB][0] == "active"
 
 
@@ -149,9 +149,9 @@ def test_partial_dialog_documents_from_elsewhere_are_made_whole(world):
         inside = "".join(f'<dialog id="{name}"><state>{state}</state></dialog>' for name, state in dialogs.items())
         return f'<dialog-info xmlns="{NS["d"]}" version="{version}" state="{state}" entity="{BOB}">{inside}</dialog-info>'
 
-    _, alice, far = world
+    _, alice = world
     subscription = watch(alice, "sip:far@example.net", "dialog")
-    served = Served(far)
+    served = Served(alice)
     for body in (document(0, "full", {"a": "early", "b": "early"}), document(1, "partial", {"a": "confirmed"})):
         assert served.notify(body, content_type="application/dialog-info+xml") == 200
     whole = fetch(subscription).members[BOB][2]
