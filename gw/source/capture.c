@@ -16,8 +16,6 @@
 #include "tcap/log.h"
 
 #define PAUSE (2 * MSEC)
-/* Longer than any time-out, and short enough that no damaged stamp can overflow the clock. */
-#define SKIP_MAX (HOUR * 24 * 100)
 
 struct capture_source {
 	struct source *source;
@@ -40,7 +38,7 @@ static void on_clock(void *priv, const struct ss7_stamp *stamp)
 	struct signalling *signalling = self->source->gateway->signalling;
 	int64_t now = signalling_now(signalling);
 
-	self->due = self->due ? self->due + OSMO_MIN(stamp->now - self->capture_time, SKIP_MAX) : now;
+	self->due = self->due ? self->due + stamp->now - self->capture_time : now;
 	self->capture_time = stamp->now;
 	if (self->frames++ == 0)
 		self->due = OSMO_MAX(self->due, now);

@@ -10,6 +10,8 @@
 
 #define LAST_SECOND INT64_C(253402300799) /* of the year 9999, where RFC 3339 ends */
 #define CLOCK_END (INT64_MAX / 2)
+/* Long enough to end every call. A gap of years between two captures must not also make us forget every mobile. */
+#define LONGEST_GAP (25 * HOUR)
 #define JITTER (2 * SECOND) /* frames out of order by less than this do not mean that the clock was set back */
 
 /* Turns the frames' times, which may step back, into a clock that does not. */
@@ -34,10 +36,10 @@ static int64_t clock_advance(struct clock *clock, int64_t now, int64_t time)
 			clock->now_at_step = now;
 		}
 	} else if (clock->before_step && time >= clock->before_step) {
-		now = OSMO_MAX(now, clock->now_at_step + time - clock->before_step);
+		now = OSMO_MAX(now, clock->now_at_step + OSMO_MIN(time - clock->before_step, LONGEST_GAP));
 		clock->before_step = 0;
 	} else if (time > clock->latest) {
-		now += time - clock->latest;
+		now += OSMO_MIN(time - clock->latest, LONGEST_GAP);
 	} else {
 		return now;
 	}

@@ -1,10 +1,13 @@
 """Presence, PUBLISH, dialog state, watcher information and filters. A refresh fetches the state without the wait."""
 import copy
+import re
 import xml.etree.ElementTree as ElementTree
 
 import pytest
 
+from harness.baresip import Baresip
 from harness.gateway import Gateway
+from harness.net import wait_for
 from harness.presence import LIST_HEADERS, NS, PIDF, ListState, Schemas, activities, frames, pidf, publish, texts
 from harness.sip import Client
 
@@ -229,8 +232,8 @@ def test_a_bad_or_costly_filter_is_refused(alice):
 def patched(document, diff):
     """RFC 5261's operations, with ElementTree's own XPath for the selectors."""
     for operation in diff:
-        path = "." + operation.get("sel").removeprefix("*")
-        target, = document.findall(path, {**NS, "": PIDF})
+        path = re.sub(r"/(?![\w-]+:)", "/p:", "." + operation.get("sel").removeprefix("*"))
+        target, = document.findall(path, NS)
         parent = next((element for element in document.iter() if target in list(element)), None)
         content, kind = copy.deepcopy(list(operation)), operation.tag.split("}")[1]
         if operation.get("pos") == "prepend":
@@ -279,3 +282,12 @@ def test_every_body_is_valid_under_its_rfcs_schema(gateway, alice, tmp_path):
     schemas.validate(*bodies, watches[4].notify().body)
     with pytest.raises(AssertionError):
         schemas.validate(bodies[3].replace(b"<status>", b"<note/><status>"))
+
+
+def test_a_registration_turns_a_contact_online_in_baresip(gateway, tmp_path):
+    with Baresip(tmp_path, f"<sip:alice@{gateway.address}>;regint=0;auth_pass=wonder",
+                 f"<sip:634501@{gateway.address}>;presence=p2p") as phone:
+        wait_for(lambda: gateway.metric("spirits_subscriptions"), "baresip to subscribe")
+        assert "Online" not in phone.command("contacts")
+        register(gateway)
+        wait_for(lambda: "Online" in phone.command("contacts"), "the contact to come online")

@@ -6,3 +6,6 @@ check_PROGRAMS += tests/sip/client_test tests/sip/record_test tests/sip/subscrip
 tests_sip_client_test_SOURCES = tests/sip/client_test.c $(SIP_RIG)
 tests_sip_record_test_SOURCES = tests/sip/record_test.c $(SIP_RIG)
 tests_sip_subscription_test_SOURCES = tests/sip/subscription_test.c $(SIP_RIG)
+
+check_PROGRAMS += tests/sip/presence_test
+tests_sip_presence_test_SOURCES = tests/sip/presence_test.c $(SIP_RIG)

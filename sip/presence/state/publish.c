@@ -7,7 +7,8 @@
 #include <osmocom/core/utils.h>
 #include <sofia-sip/su_string.h>
 
-#include "sip/auth/user.h"
+#include "sip/auth/auth.h"
+#include "sip/crypto/smime.h"
 #include "sip/presence/document/pidf.h"
 #include "sip/presence/state/publication.h"
 #include "sip/util/random.h"
@@ -19,6 +20,7 @@ struct publish {
 	struct publications *table;
 	struct publication next;
 	unsigned int expires; /* seconds; 0 removes */
+	void *opened; /* owns the body, once S/MIME is undone */
 	struct text record;
 	struct sip_deferred *deferred;
 	struct sip_reply refusal;
@@ -94,10 +96,16 @@ static bool read_etag(struct publish *publish, const sip_t *sip)
 	return refuse(publish, 412, "no publication has this entity tag", NULL);
 }
 
-static bool read_body(struct publish *publish, const struct sip_request *request)
+static bool read_body(struct publish *publish, const sip_t *sip, const struct user *user)
 {
-	struct sip_body body = sip_request_body(request);
+	const struct auth *auth = notifier_config(publish->table->presence->notifier)->auth;
+	const struct smime_link link = smime_link_to(auth_settings(auth), user);
+	struct sip_body body;
+	const struct smime_fault *fault =
+		smime_open_message(&publish->opened, &link, sip, pidf_media_types[MEDIA_PIDF], &body);
 
+	if (fault)
+		return refuse(publish, fault->status, fault->why, NULL);
 	if (!body.len)
 		return publish->next.content || refuse(publish, 400, "a first PUBLISH needs a body", NULL);
 	if (!su_casematch(body.type, pidf_media_types[MEDIA_PIDF]) &&
@@ -127,7 +135,6 @@ static void publish_stored(void *priv, bool committed)
 					    .why = "the store cannot be written",
 					    .headers = "Retry-After: 60\r\n" };
 	sip_deferred_reply(publish->deferred, &reply);
-	text_free(&publish->record);
 	talloc_free(publish);
 }
 
@@ -148,6 +155,13 @@ static void publish_commit(struct publish *publish)
 			   publish_stored, publish);
 }
 
+static int publish_destroy(struct publish *publish)
+{
+	talloc_free(publish->opened);
+	text_free(&publish->record);
+	return 0;
+}
+
 void publish_handle(struct publications *table, struct sip_request *request, const struct user *user)
 {
 	struct notifier *notifier = table->presence->notifier;
@@ -156,10 +170,11 @@ void publish_handle(struct publications *table, struct sip_request *request, con
 
 	OSMO_ASSERT(publish);
 	publish->table = table;
+	talloc_set_destructor(publish, publish_destroy);
 	if (notifier_overloaded(notifier)) {
 		refuse(publish, 503, "the gateway is overloaded", "Retry-After: 5\r\n");
 	} else if (read_resource(publish, sip, user) && read_etag(publish, sip) && read_expires(publish, sip) &&
-		   read_body(publish, request)) {
+		   read_body(publish, sip, user)) {
 		publish->deferred = sip_request_defer(request);
 		publish_commit(publish);
 		return;
