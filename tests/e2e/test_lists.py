@@ -1,8 +1,10 @@
 """Resource lists, with one small SIP client as the watcher, the outbound proxy and the other domain's server."""
+import json
 import re
 
 import pytest
 
+from harness import tree
 from harness.gateway import Gateway
 from harness.net import own_address
 from harness.presence import LIST_HEADERS, NS, ListState, frames, pidf, texts
@@ -156,3 +158,17 @@ def test_partial_dialog_documents_from_elsewhere_are_made_whole(world):
         assert served.notify(body, content_type="application/dialog-info+xml") == 200
     whole = fetch(subscription).members[BOB][2]
     assert b'state="full"' in whole and texts(whole, ".//d:state") == ["confirmed", "early"]
+
+
+def test_spirits_watch_shows_presence_dialogs_and_lists(tmp_path):
+    def poll(key, *options):
+        done = tree.spirits("watch", "-s", gateway.address, "-u", "alice", "--json", "--expires", 0, *options,
+                            input=b"wonder")
+        return [json.loads(line).get(key) for line in done.stdout.splitlines()]
+
+    with Gateway(tmp_path, LISTS, USERS) as gateway:
+        gateway.feed(frames("ansi_map_ota.pcap", 14, 15))
+        gateway.feed(frames("inap_cs1plus_call.pcap", 1, 3))
+        assert poll("status", "--presence", "634501") == ["open"]
+        assert poll("state", "--dialog", "2025550111") == ["confirmed"]
+        assert poll("note", "--presence", "--list", TEAM) == [None, "Registered", "On the phone"]

@@ -20,7 +20,7 @@ struct publish {
 	struct publications *table;
 	struct publication next;
 	unsigned int expires; /* seconds; 0 removes */
-	void *opened; /* owns the body, once S/MIME is undone */
+	void *opened;	      /* owns the body, once S/MIME is undone */
 	struct text record;
 	struct sip_deferred *deferred;
 	struct sip_reply refusal;
