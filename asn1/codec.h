@@ -36,6 +36,12 @@ long *asn1_new_integer(long value);
 #define ASN1_BYTES(string) \
 	((string) ? (struct asn1_bytes){ (string)->buf, (size_t)(string)->size } : (struct asn1_bytes){ NULL, 0 })
 
+/* The bytes of an ANY that is there, as in a decoded list. */
+static inline struct asn1_bytes asn1_any_bytes(const ANY_t *any)
+{
+	return (struct asn1_bytes){ any->buf, any->size };
+}
+
 /* Appends a zeroed element to a SET OF or SEQUENCE OF, and gives it. */
 #define ASN1_APPEND(owner) \
 	((__typeof__(*(owner)->list.array))asn1_append(&(owner)->list, sizeof(**(owner)->list.array)))

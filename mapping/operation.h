@@ -42,15 +42,15 @@ struct parameter_visitor {
 	bool also_raw; /* visits a named value again as its integer, and formatted octets again in hex */
 };
 
-const struct operation *operation_by_code(enum event_protocol protocol, int32_t code);
+const struct operation *operation_by_code(enum event_protocol id, int32_t code);
 /* Ignores case, spaces, hyphens and underscores. */
-const struct operation *operation_by_name(enum event_protocol protocol, const char *name);
+const struct operation *operation_by_name(enum event_protocol id, const char *name);
 /* NULL if the protocol has no such error. */
-const char *operation_error_name(enum event_protocol protocol, int32_t code);
+const char *operation_error_name(enum event_protocol id, int32_t code);
 
 /* Fills in the type, value and fault of `component` from its `tcap` and `operation`, in the arena. */
-void operation_decode(enum event_protocol protocol, struct mapper_component *component);
+void operation_decode(enum event_protocol id, struct mapper_component *component);
 
 /* Visits the members of a decoded argument or result. One that has none is a single value, named "value". */
-void operation_describe(enum event_protocol protocol, const struct mapper_component *component,
+void operation_describe(enum event_protocol id, const struct mapper_component *component,
 			const struct parameter_visitor *visitor);

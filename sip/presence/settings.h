@@ -35,7 +35,7 @@ struct presence_settings {
 #define PRESENCE_CALL_TIMEOUT (4 * 3600)
 
 /* Each returns NULL, or why the text will not do. */
-const char *list_uri_check(const char *uri);
+const char *list_uri_check(const char *text);
 const char *list_member_check(const char *written);
 const char *list_name_check(const char *name);
 

@@ -35,6 +35,7 @@ struct lookup_entry *lookup_next(const struct lookup_entry *entry);
 /* Visits every entry. `visit` may delete the one that it is given, but must add none. */
 void lookup_walk(struct lookup *lookup, void (*visit)(struct lookup_entry *entry, void *priv), void *priv);
 
-#define lookup_for_each(entry, lookup, hash)                                   \
-	for (struct lookup_entry *entry = lookup_first(lookup, hash); (entry); \
-	     (entry) = lookup_next(entry)) /* NOLINT */
+/* NOLINTBEGIN(bugprone-macro-parentheses): the argument is declared here */
+#define lookup_for_each(entry, lookup, hash) \
+	for (struct lookup_entry *entry = lookup_first(lookup, hash); (entry); (entry) = lookup_next(entry))
+/* NOLINTEND(bugprone-macro-parentheses) */

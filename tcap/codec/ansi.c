@@ -122,7 +122,7 @@ static void component_decode(struct tcap_component *out, struct asn1_bytes bytes
 	why = asn1_decode(&asn_DEF_AnsiComponent, (void **)&in, bytes);
 	body = &in->choice.invokeLast; /* every alternative has this type */
 	for (int i = 0; i < body->list.count; i++)
-		field_decode(out, ASN1_BYTES(body->list.array[i]));
+		field_decode(out, asn1_any_bytes(body->list.array[i]));
 	out->type = component_kinds[in->present].type;
 	out->not_last = component_kinds[in->present].not_last;
 	if (why)
@@ -138,7 +138,7 @@ static void components_decode(struct tcap_msg *msg, const AnsiTransaction_t *tra
 
 	msg->components = components;
 	for (int i = 0; i < count; i++) {
-		struct asn1_bytes bytes = ASN1_BYTES(transaction->components->list.array[i]);
+		struct asn1_bytes bytes = asn1_any_bytes(transaction->components->list.array[i]);
 
 		if (!tcap_is_private(bytes, TCAP_ANSI))
 			component_decode(&components[msg->n_components++], bytes);

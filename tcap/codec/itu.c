@@ -104,7 +104,7 @@ static struct asn1_bytes component_strip(struct asn1_bytes bytes)
 	if (asn1_decode(&asn_DEF_TcapValues, (void **)&members, tcap_retag(bytes, TAG_SEQUENCE)))
 		return bytes;
 	for (int i = 0; i < members->list.count; i++)
-		if (!tcap_is_private(ASN1_BYTES(members->list.array[i]), TCAP_ITU))
+		if (!tcap_is_private(asn1_any_bytes(members->list.array[i]), TCAP_ITU))
 			asn_set_add(&kept, members->list.array[i]);
 	return tcap_retag(asn1_encode(&asn_DEF_TcapValues, &kept), bytes.data[0]);
 }
@@ -147,7 +147,7 @@ static void components_decode(struct tcap_msg *msg, const TcapValues_t *values)
 
 	msg->components = components;
 	for (int i = 0; i < values->list.count; i++) {
-		struct asn1_bytes bytes = ASN1_BYTES(values->list.array[i]);
+		struct asn1_bytes bytes = asn1_any_bytes(values->list.array[i]);
 
 		if (!tcap_is_private(bytes, TCAP_ITU))
 			component_decode(&components[msg->n_components++], bytes);
@@ -157,7 +157,7 @@ static void components_decode(struct tcap_msg *msg, const TcapValues_t *values)
 static void dialogue_decode(struct tcap_msg *msg, const TcapValues_t *values)
 {
 	for (int i = 0; i < values->list.count && !msg->dialogue.pdu; i++) {
-		struct asn1_bytes bytes = ASN1_BYTES(values->list.array[i]);
+		struct asn1_bytes bytes = asn1_any_bytes(values->list.array[i]);
 
 		if (!tcap_is_private(bytes, TCAP_ITU))
 			tcap_portion_decode(&msg->dialogue, bytes);

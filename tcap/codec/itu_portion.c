@@ -11,7 +11,7 @@
 
 static struct asn1_bytes first_value(const TcapValues_t *values)
 {
-	return values && values->list.count ? ASN1_BYTES(values->list.array[0]) : (struct asn1_bytes){ 0 };
+	return values && values->list.count ? asn1_any_bytes(values->list.array[0]) : (struct asn1_bytes){ 0 };
 }
 
 static void association_decode(struct tcap_dialogue_portion *out, const TcapAssociation_t *in)
@@ -39,7 +39,7 @@ static struct asn1_bytes external_contents(struct asn1_bytes bytes)
 	if (!external)
 		return (struct asn1_bytes){ 0 };
 	if (external->single)
-		return (struct asn1_bytes){ external->single->pdu.buf, external->single->pdu.size };
+		return asn1_any_bytes(&external->single->pdu);
 	return ASN1_BYTES(external->octetAligned);
 }
 

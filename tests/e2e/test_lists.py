@@ -74,7 +74,8 @@ def test_who_may_subscribe(world):
     gateway, alice = world
     plain = alice.try_subscribe(event="presence", uri=TEAM).response
     assert (plain.status, plain["Require"]) == (421, "eventlist")
-    assert alice.try_subscribe(event="presence", uri="sip:private@example.net", headers=LIST_HEADERS).response.status == 403
+    private = alice.try_subscribe(event="presence", uri="sip:private@example.net", headers=LIST_HEADERS)
+    assert private.response.status == 403
     with Client(gateway, "eve") as eve:
         assert eve.try_subscribe(event="presence", uri=TEAM, headers=LIST_HEADERS).response.status == 403
 
@@ -149,7 +150,8 @@ def test_the_other_domain_refuses(world, status, reason):
 def test_partial_dialog_documents_from_elsewhere_are_made_whole(world):
     def document(version, state, dialogs):
         inside = "".join(f'<dialog id="{name}"><state>{state}</state></dialog>' for name, state in dialogs.items())
-        return f'<dialog-info xmlns="{NS["d"]}" version="{version}" state="{state}" entity="{BOB}">{inside}</dialog-info>'
+        attributes = f'xmlns="{NS["d"]}" version="{version}" state="{state}" entity="{BOB}"'
+        return f"<dialog-info {attributes}>{inside}</dialog-info>"
 
     _, alice = world
     subscription = watch(alice, "sip:far@example.net", "dialog")

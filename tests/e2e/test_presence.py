@@ -148,7 +148,8 @@ def test_a_publication_is_composed_with_the_network(gateway, alice):
     person = ('<dm:person id="p"><rpid:activities><rpid:meeting/></rpid:activities>'
               '<dm:note xml:lang="fr">R\u00e9union &lt;b&gt; &amp; co</dm:note></dm:person>'
               "<gt:location><gt:free-text-location>Mars</gt:free-text-location></gt:location>")
-    first = publish(alice, MOBILE, pidf(MOBILE, "<basic>closed</basic><gs:subsStatus>NotWilling</gs:subsStatus>", person))
+    status = "<basic>closed</basic><gs:subsStatus>NotWilling</gs:subsStatus>"
+    first = publish(alice, MOBILE, pidf(MOBILE, status, person))
     assert (first.status, first["Expires"]) == (200, "600")
     watch = alice.subscribe(event="presence", uri=MOBILE)
     body = watch.first.body
@@ -186,7 +187,8 @@ def test_the_owner_sees_watchers_come_and_go(gateway, alice):
         return root.get("version"), root.get("state"), [(w.text, w.get("status"), w.get("event")) for w in root[0]]
 
     with Client(gateway, "carol") as carol, Client(gateway, "mike") as mike:
-        forged = {"From": "<sip:boss@example.net>;tag=1", "P-Asserted-Identity": "<sip:boss@example.net>", "Privacy": "id"}
+        forged = {"From": "<sip:boss@example.net>;tag=1", "P-Asserted-Identity": "<sip:boss@example.net>",
+                  "Privacy": "id"}
         carols = carol.subscribe(event="presence", uri=MOBILE, headers=forged)
         owner = alice.subscribe(event="presence.winfo", uri=MOBILE)
         assert watchers(owner.first) == ("0", "full", [("sip:carol@example.net", "active", "subscribe")])
@@ -202,7 +204,8 @@ def test_a_filter_picks_content_and_lasts_until_it_is_changed(gateway, alice):
     watch = alice.subscribe(filter_set(only_basic), "presence", MOBILE, headers=FILTER_TYPE)
 
     def names(*filters):
-        assert watch.refresh(600, filter_set(*filters) if filters else b"", FILTER_TYPE if filters else None).status == 200
+        response = watch.refresh(600, filter_set(*filters), FILTER_TYPE) if filters else watch.refresh()
+        assert response.status == 200
         body = watch.notify().body
         return [element.tag.split("}")[1] for element in ElementTree.fromstring(body).iter()] if body else []
 
@@ -210,8 +213,9 @@ def test_a_filter_picks_content_and_lasts_until_it_is_changed(gateway, alice):
     assert "location" in names('<filter id="1" enabled="false"/>')
     assert "location" not in names('<filter id="1" enabled="true"/>')
     assert names(what("<include>//p:contact</include>")) == ["presence", "tuple", "status", "contact"]
-    assert names(what(f'<include type="namespace">{PIDF}</include>', "<exclude>//p:note</exclude>",
-                      "<exclude>//p:status</exclude>")) == ["presence", "tuple", "status", "basic", "contact", "timestamp"]
+    plain_pidf = what(f'<include type="namespace">{PIDF}</include>', "<exclude>//p:note</exclude>",
+                      "<exclude>//p:status</exclude>")
+    assert names(plain_pidf) == ["presence", "tuple", "status", "basic", "contact", "timestamp"]
     assert names(what("<include>//rpid:mood</include>")) == []
     assert "location" in names('<filter id="1" remove="true"/>')
 
@@ -219,7 +223,8 @@ def test_a_filter_picks_content_and_lasts_until_it_is_changed(gateway, alice):
 def test_a_bad_or_costly_filter_is_refused(alice):
     for status, body in [
         (400, "<filter-set"), (488, "<other/>"), (488, filter_set("<filter/>")),
-        (488, filter_set(what("<include>//unbound:tuple</include>"))), (488, filter_set(what("<include>//[</include>"))),
+        (488, filter_set(what("<include>//unbound:tuple</include>"))),
+        (488, filter_set(what("<include>//[</include>"))),
         (488, filter_set(what("<include>//*[count(//*) > 1]</include>"))),
         (488, filter_set(what("<include>//*[//*[//*]]</include>"))),
         (488, filter_set(what(*["<include>//*</include>"] * 33))),
@@ -277,7 +282,8 @@ def test_every_body_is_valid_under_its_rfcs_schema(gateway, alice, tmp_path):
     bodies += [watches[index].notify().body for index in (0, 2, 3, 4, 5, 6, 7)]
     bodies += [alice.subscribe(only_contact, "dialog", CALLER, headers=FILTER_TYPE).first.body]
     for event in ("presence", "dialog"):
-        bodies += ListState(alice.subscribe(event=event, uri="sip:team@example.net", headers=LIST_HEADERS).first).documents
+        team = alice.subscribe(event=event, uri="sip:team@example.net", headers=LIST_HEADERS)
+        bodies += ListState(team.first).documents
     call(gateway, 4, 9)
     schemas.validate(*bodies, watches[4].notify().body)
     with pytest.raises(AssertionError):

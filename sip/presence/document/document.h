@@ -10,9 +10,11 @@
 
 #define XML(string) ((const xmlChar *)(string))
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the argument is declared here */
 #define for_each_element(child, parent)                                           \
 	for (xmlNode *child = xmlFirstElementChild((xmlNode *)(parent)); (child); \
-	     (child) = xmlNextElementSibling(child)) /* NOLINT */
+	     (child) = xmlNextElementSibling(child))
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Returns the root, whose `doc` the caller frees. */
 xmlNode *document_new(const char *namespace, const char *name);

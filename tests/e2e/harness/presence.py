@@ -90,7 +90,8 @@ class Schemas:
                 imports.update({target: name} if target in NS.values() else {})
         (folder / "xml.xsd").write_text(f'<xs:schema {self.XS} targetNamespace="{self.XML}">'
                                         '<xs:attribute name="lang" type="xs:language"/></xs:schema>')
-        lines = "".join(f'<xs:import namespace="{target}" schemaLocation="{name}"/>' for target, name in imports.items())
+        lines = "".join(f'<xs:import namespace="{target}" schemaLocation="{name}"/>'
+                        for target, name in imports.items())
         (folder / "all.xsd").write_text(f"<xs:schema {self.XS}>{lines}</xs:schema>")
 
     @staticmethod
@@ -112,6 +113,6 @@ class Schemas:
         files = [self.folder / f"body{index}.xml" for index in range(len(bodies))]
         for file, body in zip(files, bodies):
             file.write_bytes(body)
-        done = subprocess.run([tree.program("xmllint"), "--nonet", "--noout", "--schema", self.folder / "all.xsd", *files],
-                              capture_output=True, text=True)
+        command = [tree.program("xmllint"), "--nonet", "--noout", "--schema", self.folder / "all.xsd", *files]
+        done = subprocess.run(command, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
