@@ -10,8 +10,9 @@ libgw_a_SOURCES += \
 	gw/notifier_part.c gw/notifier_part.h \
 	gw/parts.c \
 	gw/signalling.c gw/signalling.h \
-	gw/vty.h \
-	gw/text_file.c gw/text_file.h
+	gw/stderr_log.c gw/stderr_log.h \
+	gw/text_file.c gw/text_file.h \
+	gw/vty.h
 
 include gw/config/local.mk
 include gw/console/local.mk

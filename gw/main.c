@@ -5,13 +5,14 @@
 #include <stdlib.h>
 
 #include <osmocom/core/application.h>
+#include <osmocom/core/logging.h>
 #include <osmocom/core/msgb.h>
 #include <osmocom/core/talloc.h>
 
 #include <config.h>
 
 #include "gw/gateway.h"
-#include "gw/log.h"
+#include "gw/stderr_log.h"
 
 #define KEEP_GOING (-1)
 
@@ -80,20 +81,6 @@ static int parse_options(struct options *options, int argc, char **argv)
 	return options->file ? KEEP_GOING : usage_error("no configuration file was given", "");
 }
 
-static void init_libraries(void *ctx)
-{
-	msgb_talloc_ctx_init(ctx, 0);
-	osmo_init_logging2(ctx, &gw_log_info);
-	log_set_use_color(osmo_stderr_target, 0);
-	log_set_print_filename2(osmo_stderr_target, LOG_FILENAME_NONE);
-	log_set_print_category_hex(osmo_stderr_target, 0);
-	log_set_print_category(osmo_stderr_target, 1);
-	log_set_print_level(osmo_stderr_target, 1);
-	/* The journal stamps each line itself. */
-	log_set_print_extended_timestamp(osmo_stderr_target, !getenv("JOURNAL_STREAM"));
-	config_grammar_init(ctx);
-}
-
 int main(int argc, char **argv)
 {
 	/* The libraries keep pointers into this until the process ends. */
@@ -106,7 +93,9 @@ int main(int argc, char **argv)
 	if (status != KEEP_GOING)
 		return status;
 	ctx = talloc_named_const(NULL, 0, PACKAGE_NAME);
-	init_libraries(ctx);
+	msgb_talloc_ctx_init(ctx, 0);
+	stderr_log_init(ctx);
+	config_grammar_init(ctx);
 	/* The libraries would log their own version of an error ahead of ours. */
 	if (options.check)
 		log_set_log_level(osmo_stderr_target, LOGL_FATAL);

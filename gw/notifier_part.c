@@ -56,7 +56,7 @@ static struct notifier_config config_of(const struct gateway *gateway)
 		.sip = gateway->config->sip,
 		.numbering = gateway->boot_config->signalling.numbering,
 		.auth = gateway->auth,
-		.can_hold = gateway->boot_config->signalling.scf,
+		.can_hold = gateway->boot_config->signalling.scf && config_has_link(&gateway->boot_config->signalling),
 		.marks = gateway->boot_config->hlr.point_code != NULL,
 		.presence = &gateway->config->presence,
 	};

@@ -156,6 +156,8 @@ static int start(struct gateway *gateway)
 	};
 	struct mapper_config config;
 
+	if (gateway->config->signalling.scf && !config_has_link(&gateway->config->signalling))
+		LOGP(DSS7, LOGL_NOTICE, "warning: `role scf` answers only on a `source sigtran`, and there is none\n");
 	fill_config(&config, gateway);
 	/* Subscriptions outlive a restart, so call ids must not repeat after one. This stays within JSON's 53 bits. */
 	config.first_call = (uint64_t)time(NULL) * 1000000;

@@ -53,14 +53,6 @@ static bool read_e164(struct config *config, const char *words, const char *text
 	return true;
 }
 
-static bool has_link(const struct config_signalling *signalling)
-{
-	for (size_t i = 0; i < signalling->source_count; i++)
-		if (signalling->sources[i].kind == SOURCE_SIGTRAN)
-			return true;
-	return false;
-}
-
 static bool check_hlr(struct config *config)
 {
 	struct config_hlr *hlr = &config->hlr;
@@ -72,7 +64,7 @@ static bool check_hlr(struct config *config)
 		return config_fail(config, line,
 				   "`role monitor` sends no TCAP, so it cannot set marks in an HLR: "
 				   "say `role scf`, or take the `hlr` lines out");
-	if (!has_link(&config->signalling))
+	if (!config_has_link(&config->signalling))
 		return config_fail(config, line, "the HLR can be reached only through a `source sigtran`");
 	if (!hlr->point_code)
 		return config_fail(config, line,

@@ -29,7 +29,7 @@ static bool check(struct config *config)
 	struct config_signalling *signalling = &config->signalling;
 	struct numbering *plan = &signalling->numbering;
 	const char *written = signalling->country_code;
-	char code[sizeof(plan->country_code)];
+	char code[sizeof(plan->country_code)] = "";
 
 	if (written) {
 		if (!set_digits(config, "numbering country-code", code, sizeof(code), written + (*written == '+')))

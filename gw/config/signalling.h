@@ -40,6 +40,7 @@ struct config_signalling {
 };
 
 const char *source_kind_name(enum source_kind kind);
+bool config_has_link(const struct config_signalling *signalling);
 
 extern const struct config_section config_sources_section;
 extern const struct config_section config_role_section;

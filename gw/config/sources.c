@@ -17,6 +17,15 @@ const char *source_kind_name(enum source_kind kind)
 	return names[kind];
 }
 
+bool config_has_link(const struct config_signalling *signalling)
+{
+	for (size_t i = 0; i < signalling->source_count; i++) {
+		if (signalling->sources[i].kind == SOURCE_SIGTRAN)
+			return true;
+	}
+	return false;
+}
+
 static struct config_source *find(struct config_signalling *signalling, enum source_kind kind, const char *name)
 {
 	for (size_t i = 0; i < signalling->source_count; i++) {
@@ -66,7 +75,7 @@ static const char *remove_source(struct config_line *line)
 	enum source_kind kind = 0;
 	struct config_source *source;
 
-	while (strcmp(source_kind_name(kind), line->argv[0]) != 0)
+	while (kind < SOURCE_KIND_END - 1 && strcmp(source_kind_name(kind), line->argv[0]) != 0)
 		kind++;
 	source = find(signalling, kind, kind == SOURCE_CAPTURE ? capture_name(line, 1) : line->argv[1]);
 	if (!source)

@@ -30,9 +30,9 @@ def records(capture):
 
 
 def repeated(capture, times, seconds_apart=600):
-    frames = list(records(capture))
-    return capture[:HEADER] + b"".join(struct.pack("<I", struct.unpack_from("<I", frame)[0] + n * seconds_apart) + frame[4:]
-                                       for n in range(times) for frame in frames)
+    frames = [(struct.unpack_from("<I", frame)[0], frame[4:]) for frame in records(capture)]
+    return capture[:HEADER] + b"".join(struct.pack("<I", seconds + n * seconds_apart) + rest
+                                       for n in range(times) for seconds, rest in frames)
 
 
 def names(subscription, count):
@@ -119,7 +119,7 @@ def test_a_capture_read_flat_out_waits_for_its_subscriber_but_not_for_a_dead_one
 
 
 def test_a_time_out_fires_when_the_pipe_falls_silent(tmp_path):
-    """The capture's clock comes within 0.1 s of the 5 s that a registration waits for its result; ours does the rest."""
+    """A registration waits 5 s for its result: 4.9 s pass in the capture, and the rest on our clock."""
     capture = tree.shared("captures/map_update_location.pcap").read_bytes()
     frames = list(records(capture))[:2]
     seconds, microseconds = struct.unpack_from("<II", frames[0])
@@ -132,12 +132,19 @@ def test_a_time_out_fires_when_the_pipe_falls_silent(tmp_path):
             assert subscription.notify(timeout=4).events[0]["name"] == "REG"
 
 
+def test_mode_r_is_refused_where_no_link_could_hold_a_call(tmp_path):
+    with Gateway(tmp_path, "role scf") as gateway, Client(gateway) as alice:
+        assert alice.try_subscribe(spirits_body(("TAA", LINE, "R"))).response.status == 488
+        assert "`role scf` answers only on a `source sigtran`" in gateway.log()
+
+
 def test_a_source_that_cannot_be_opened_is_named_with_its_line(tmp_path):
     os.mkdir(tmp_path / "folder")
     for name, cause in (("gone.pcap", "No such file or directory"), ("folder", "Is a directory")):
         gateway = Gateway(tmp_path, f"source capture {name}")
         line = gateway.config.read_text().splitlines().index(f" source capture {name}") + 1
-        assert f"gw.cfg:{line}: source capture {tmp_path}/{name}: {cause}" in run_daemon("-c", gateway.config, status=2).stderr
+        said = run_daemon("-c", gateway.config, status=2).stderr
+        assert f"gw.cfg:{line}: source capture {tmp_path}/{name}: {cause}" in said
 
 
 def test_a_file_that_is_no_capture_is_named_and_the_daemon_is_unhealthy(tmp_path):

@@ -104,8 +104,8 @@ def test_what_is_missing_is_named(tmp_path):
 def test_check_opens_nothing(tmp_path):
     text = GOOD.format(address=own_address()) + " state-file state.db\n audit-log audit.log\n source sigtran 0\n"
     (tmp_path / "gw.cfg").write_text("log file gw.log\n logging level gw debug\n" + text)
-    traced = subprocess.run([tree.program("strace"), "-f", "-e", "trace=%network,%file", tree.SPIRITS_GW, "-c", "gw.cfg",
-                             "--check"], cwd=tmp_path, capture_output=True, text=True, timeout=60)
+    traced = subprocess.run([tree.program("strace"), "-f", "-e", "trace=%network,%file", tree.SPIRITS_GW, "-c",
+                             "gw.cfg", "--check"], cwd=tmp_path, capture_output=True, text=True, timeout=60)
     assert (traced.returncode, traced.stdout) == (0, "gw.cfg: OK\n"), traced.stderr
     assert not re.search(r"socket\(|O_CREAT|O_WRONLY|O_RDWR", traced.stderr)
 

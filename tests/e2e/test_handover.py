@@ -23,7 +23,8 @@ def run(*args, **options):
 
 
 def commands():
-    return re.findall(r"^  (\w+) ", re.search(r"^Commands:\n(.*?)\n\n", tree.spirits("--help").stdout, re.M | re.S)[1], re.M)
+    listed = re.search(r"^Commands:\n(.*?)\n\n", tree.spirits("--help").stdout, re.M | re.S)[1]
+    return re.findall(r"^  (\w+) ", listed, re.M)
 
 
 def examples(*command):
@@ -66,7 +67,8 @@ def test_each_commands_examples_work_as_typed(tmp_path):
     if subprocess.run([*unshare, "true"], capture_output=True).returncode:
         tree.absent("this user cannot make a network namespace")
     tree.program("osmo-stp")
-    run(*unshare, "sh", "-c", '"$0" link set lo up && exec "$@"', tree.program("ip"), sys.executable, __file__, tmp_path)
+    with_loopback = ["sh", "-c", '"$0" link set lo up && exec "$@"', tree.program("ip")]
+    run(*unshare, *with_loopback, sys.executable, __file__, tmp_path)
 
 
 def test_the_daemons_help_and_version_go_to_standard_output():

@@ -1,4 +1,5 @@
 """/healthz, /metrics, the alert rules and the dashboard."""
+import fcntl
 import http.client
 import json
 import os
@@ -99,7 +100,7 @@ def test_sighup_brings_in_a_new_certificate(tmp_path):
         return ssl.create_default_context(cafile=tmp_path / "cert.pem")
 
     def healthy(trust):
-        trust.wrap_socket(socket.create_connection((gateway.address, 5061), 20), server_hostname=gateway.address).close()
+        Client((gateway.address, 5061), transport=trust).close()
         client = http.client.HTTPSConnection(gateway.address, gateway.http_port, timeout=20, context=trust)
         client.request("GET", "/healthz")
         return client.getresponse().status == 200
@@ -115,6 +116,23 @@ def test_sighup_brings_in_a_new_certificate(tmp_path):
         (tmp_path / "key.pem").write_text("damaged")
         assert "key.pem" in gateway.reload()
         assert healthy(second)
+
+
+def test_a_log_that_nobody_reads_holds_nothing_up(tmp_path):
+    gateway = Gateway(tmp_path)
+    unread, log = os.pipe()
+    fcntl.fcntl(log, fcntl.F_SETPIPE_SZ, 4096)
+    gateway.process = subprocess.Popen([tree.SPIRITS_GW, "-c", gateway.config], stderr=log)
+    try:
+        gateway.open_pipe().close()
+        with Client(gateway) as alice:
+            for _ in range(60):
+                alice.subscribe(spirits_body(("TA", "2025550143")))
+        assert gateway.metric("spirits_log_dropped_blocked_total") > 0
+    finally:
+        gateway.kill()
+        os.close(unread)
+        os.close(log)
 
 
 def test_systemd_is_told_when_the_daemon_is_ready_and_when_it_stops(tmp_path):
