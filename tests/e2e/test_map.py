@@ -25,6 +25,7 @@ def message_of(tid, vector):
 
 
 def test_tshark_reads_the_valid_vectors_as_we_do(tmp_path):
+    assert " 0 failed" in tree.spirits("vectors", VECTORS).stdout
     with open(VECTORS, newline="") as file:
         # tshark stops at a private member, and does not look into the bare result of older HLRs.
         vectors = [row for row in csv.DictReader(file, delimiter="\t")
