@@ -158,9 +158,11 @@ static bool is_harmless(int32_t operation)
 
 static void on_invoke(struct exchange *exchange, const struct mapper_component *component)
 {
-	int32_t operation = component->operation ? component->operation->code : -1;
+	int32_t operation = component->tcap->code.value;
 
-	if (operation == INAP_OP_ACTIVITY_TEST) {
+	if (!component->operation) {
+		reject(exchange, component, TCAP_UNRECOGNIZED_OPERATION);
+	} else if (operation == INAP_OP_ACTIVITY_TEST) {
 		answer(exchange, tcap_result(component->tcap, (struct asn1_bytes){ 0 }));
 	} else if (!inap_operation_is_report(exchange->scf->protocol, operation)) {
 		if (!is_harmless(operation))
