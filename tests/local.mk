@@ -8,7 +8,8 @@ EXTRA_DIST += \
 	tests/run \
 	tests/store \
 	tests/test_units.py \
-	tests/unit.h
+	tests/unit.h \
+	tests/vectors
 
 test-programs: $(BUILT_SOURCES)
 	$(MAKE) $(AM_MAKEFLAGS) $(check_PROGRAMS)

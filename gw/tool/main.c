@@ -55,8 +55,8 @@ static void start_logging(void)
 
 int main(int argc, char **argv)
 {
-	/* Static, so that a command which exits from where it stands leaks nothing. */
-	static void *ctx;
+	/* Kept in memory, so that a command which exits from where it stands leaks nothing. */
+	static void *volatile ctx;
 	int status;
 
 	if (argc < 2) {

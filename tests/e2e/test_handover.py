@@ -132,5 +132,21 @@ def test_man_pages_unit_and_completion_are_installed(installed):
     assert complete("spirits-gw", "--c") == ["--config", "--check"]
 
 
+@pytest.mark.once
+def test_the_release_archive_holds_every_file(tmp_path):
+    if not (tree.SOURCE / ".git").exists():
+        pytest.skip("this is no git checkout")
+    tracked = run(tree.program("git"), "ls-files", cwd=tree.SOURCE).stdout.splitlines()
+    run("make", "-s", "-C", tree.BUILD, "distdir", f"distdir={tmp_path}/dist", env={**ENVIRONMENT, "MAKEFLAGS": ""})
+    assert [name for name in tracked if not name.startswith(".") and not (tmp_path / "dist" / name).exists()] == []
+
+
+def test_the_package_is_built_with_the_libraries_that_the_quick_start_installs():
+    def libraries(text):
+        return set(re.findall(r"[\w.+-]+-dev\b", text)) - {"libc6-dev", "libcmocka-dev"}
+    quickstart = re.search(r'\[build\]="(.*?)"', (tree.SOURCE / "contrib/quickstart").read_text(), re.S)[1]
+    assert libraries((tree.SOURCE / "contrib/debian/control").read_text()) == libraries(quickstart)
+
+
 if __name__ == "__main__":
     type_in_every_example(Path(sys.argv[1]))
