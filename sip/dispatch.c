@@ -8,6 +8,7 @@
 
 #include "sip/auth/auth.h"
 #include "sip/core.h"
+#include "sip/crypto/tls.h"
 #include "sip/spirits/body.h"
 #include "sip/subscription/internal.h"
 #include "sip/util/random.h"
@@ -128,14 +129,17 @@ static void answer_unhandled(struct notifier *notifier, struct sip_request *requ
 static const struct user *authenticate(struct notifier *notifier, struct sip_request *request)
 {
 	struct osmo_sockaddr local;
+	const struct sip_address *own = sip_flow_local(notifier->stack, &request->flow);
+	bool encrypted = request->flow.transport == SIP_TLS;
 	const struct auth_request claim = { .sip = request->sip,
 					    .peer = &msg_addr(request->msg)->su_sa,
 					    .local = &local.u.sa,
-					    .tport = request->connection,
-					    .msg = request->connection ? request->msg : NULL };
+					    .encrypted = encrypted,
+					    .certified = encrypted ? tls_peer_names(&request->flow.remote, own->port)
+								   : NULL };
 	struct auth_result result;
 
-	sip_address_to_socket(sip_flow_local(notifier->stack, &request->flow), &local);
+	sip_address_to_socket(own, &local);
 	if (auth_check(notifier->config.auth, &claim, monotonic_now(), &result))
 		sip_request_authenticated(request);
 	else if (result.is_replay && subscribe_is_merged(notifier, request->sip))

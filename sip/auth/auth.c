@@ -233,7 +233,7 @@ static enum outcome attempt_judge(struct auth *auth, struct attempt *attempt)
 	const struct auth_request *request = attempt->request;
 	struct auth_result *result = attempt->result;
 
-	if (auth->settings->require_tls && !(request->tport && tport_has_tls(request->tport)))
+	if (auth->settings->require_tls && !request->encrypted)
 		return CLEAR_TEXT;
 	if (auth_settings_trusts(auth->settings, &attempt->address))
 		result->user = claim_asserted_user(request, auth->settings);

@@ -2,8 +2,6 @@
 /* Who sent this request? By a trusted peer's word, a client certificate or a digest. `now` is in microseconds. */
 #pragma once
 
-#include <sofia-sip/tport.h>
-
 #include "sip/auth/audit.h"
 #include "sip/auth/settings.h"
 
@@ -12,9 +10,8 @@ struct auth_request {
 	const sip_t *sip;
 	const struct sockaddr *peer;
 	const struct sockaddr *local; /* where it arrived; may be NULL */
-	/* Where it came over a connection, and only while sofia delivers it. Otherwise NULL. */
-	tport_t *tport;
-	const msg_t *msg;
+	bool encrypted;
+	const char *const *certified; /* the names in the peer's verified certificate, closed by NULL; or NULL */
 };
 
 /* The response for a request that has not authenticated. It is already in the audit log. */

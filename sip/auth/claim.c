@@ -108,13 +108,9 @@ const struct user *claim_asserted_user(const struct auth_request *request, const
 const struct user *claim_certified_user(const struct auth_request *request, const struct auth_settings *settings)
 {
 	const struct user *user = NULL;
-	const su_strlst_t *names;
 
 	/* Without authorities of the operator's choice, a peer that we called was verified by the public ones. */
-	if (!settings->tls_trust || !request->tport || !tport_is_verified(request->tport))
-		return NULL;
-	names = tport_delivered_from_subjects(request->tport, request->msg);
-	for (size_t i = 0; names && !user && i < su_strlst_len(names); i++)
-		user = users_find_identity(settings->users, su_strlst_item(names, i), settings->realm);
+	for (const char *const *name = request->certified; settings->tls_trust && name && *name && !user; name++)
+		user = users_find_identity(settings->users, *name, settings->realm);
 	return user;
 }

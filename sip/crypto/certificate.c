@@ -140,21 +140,50 @@ struct trust *trust_load(void *ctx, const char *file, const char **error)
 	return cause ? load_fail(ctx, trust, file, cause, error) : trust;
 }
 
-static bool names_sip_domain(X509 *certificate, const char *host)
+static const char **add_name(const char **names, const ASN1_STRING *name)
 {
-	GENERAL_NAMES *names = X509_get_ext_d2i(certificate, NID_subject_alt_name, NULL, NULL);
+	size_t count = talloc_array_length(names);
+	unsigned char *text = NULL;
+	int len = ASN1_STRING_to_UTF8(&text, name);
+
+	/* What follows a NUL would be lost to every comparison. */
+	if (len > 0 && strlen((char *)text) == (size_t)len) {
+		names = talloc_realloc(NULL, names, const char *, count + 1);
+		OSMO_ASSERT(names);
+		names[count - 1] = talloc_strdup(names, (char *)text);
+		names[count] = NULL;
+	}
+	OPENSSL_free(text);
+	return names;
+}
+
+const char **certificate_names(void *ctx, const X509 *certificate)
+{
+	GENERAL_NAMES *alternatives = X509_get_ext_d2i(certificate, NID_subject_alt_name, NULL, NULL);
+	const X509_NAME *subject = X509_get_subject_name(certificate);
+	int common_name = X509_NAME_get_index_by_NID(subject, NID_commonName, -1);
+	const char **names = talloc_zero_array(ctx, const char *, 1);
+
+	for (int i = 0; i < sk_GENERAL_NAME_num(alternatives); i++) {
+		const GENERAL_NAME *name = sk_GENERAL_NAME_value(alternatives, i);
+
+		if (name->type == GEN_URI || name->type == GEN_DNS)
+			names = add_name(names, name->d.ia5);
+	}
+	GENERAL_NAMES_free(alternatives);
+	if (!names[0] && common_name >= 0)
+		names = add_name(names, X509_NAME_ENTRY_get_data(X509_NAME_get_entry(subject, common_name)));
+	return names;
+}
+
+static bool names_sip_domain(const X509 *certificate, const char *host)
+{
+	const char **names = certificate_names(NULL, certificate);
 	bool found = false;
 
-	for (int i = 0; !found && i < sk_GENERAL_NAME_num(names); i++) {
-		const GENERAL_NAME *name = sk_GENERAL_NAME_value(names, i);
-		const char *uri;
-
-		if (name->type != GEN_URI || (size_t)ASN1_STRING_length(name->d.ia5) != strlen("sip:") + strlen(host))
-			continue;
-		uri = (const char *)ASN1_STRING_get0_data(name->d.ia5);
-		found = strncasecmp(uri, "sip:", 4) == 0 && strncasecmp(uri + 4, host, strlen(host)) == 0;
-	}
-	GENERAL_NAMES_free(names);
+	for (const char **name = names; *name && !found; name++)
+		found = strncasecmp(*name, "sip:", 4) == 0 && strcasecmp(*name + 4, host) == 0;
+	talloc_free(names);
 	return found;
 }
 

@@ -25,5 +25,7 @@ struct certificate *certificate_load_with_key(void *ctx, const char *file, const
 /* The file may also hold revocation lists, which are then checked. NULL is the system's authorities. */
 struct trust *trust_load(void *ctx, const char *file, const char **error);
 
+/* Its URIs and host names, or without any its common name, closed by NULL. They belong to `ctx`. */
+const char **certificate_names(void *ctx, const X509 *certificate);
 /* Whether it is issued to this host name or IP address, or to its SIP domain (RFC 5922). */
 bool certificate_names_host(X509 *certificate, const char *host);

@@ -19,6 +19,7 @@
 
 #define LAYERS_MOST 3 /* RFC 2634's triple wrapping */
 #define DER_SEQUENCE 0x30
+#define CERTIFICATE_TYPE "application/pkcs7-mime;smime-type=certs-only;name=smime.p7c"
 #define ENVELOPE_TYPE "application/pkcs7-mime;smime-type=enveloped-data;name=smime.p7m"
 
 static const struct smime_fault malformed = { 400, "the S/MIME body is malformed" };
@@ -269,6 +270,19 @@ static struct mime_span der_of(void *ctx, CMS_ContentInfo *cms)
 	BIO_free(out);
 	CMS_ContentInfo_free(cms);
 	return der;
+}
+
+struct sip_body smime_own_certificate(void *ctx, const struct smime_link *link)
+{
+	CMS_ContentInfo *cms =
+		link->own ? CMS_sign(NULL, NULL, link->own->chain, NULL, CMS_PARTIAL | CMS_DETACHED) : NULL;
+	struct mime_span der;
+
+	if (cms)
+		CMS_add1_cert(cms, link->own->leaf);
+	der = der_of(ctx, cms);
+	ERR_clear_error();
+	return (struct sip_body){ .type = der.data ? CERTIFICATE_TYPE : NULL, .data = der.data, .len = der.len };
 }
 
 /* multipart/signed, which a reader without S/MIME can still read. */

@@ -33,6 +33,8 @@ const struct smime_fault *smime_open(void *ctx, const struct smime_link *link, s
 /* The same for a message's body, which gets `bare_type` where it has none. `*ctx` is made only if it is needed. */
 const struct smime_fault *smime_open_message(void **ctx, const struct smime_link *link, const sip_t *sip,
 					     const char *bare_type, struct sip_body *body);
+/* The body of a 493: the certificate to encrypt to (RFC 3261, 23.2). Empty where we have none. */
+struct sip_body smime_own_certificate(void *ctx, const struct smime_link *link);
 
 /* Signs and then encrypts, as far as the policy asks. False if a key is unfit. */
 bool smime_seal(void *ctx, const struct smime_link *link, struct sip_body *body);

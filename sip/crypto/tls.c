@@ -16,7 +16,7 @@
 
 #include "sip/crypto/certificate.h"
 #include "sip/log.h"
-#include "sip/stack/address.h"
+#include "sip/util/lookup.h"
 #include "sip/util/timer.h"
 
 #define UNUSED __attribute__((unused))
@@ -26,7 +26,16 @@
 #define SWEEP_SECONDS 5
 #define SWEEP_SLACK 64
 
+/* What tells a connection from all others that are open. */
+struct ends {
+	struct sip_address remote;
+	uint16_t listener_port; /* 0 where we called */
+};
+
 struct connection {
+	struct lookup_entry by_ends;
+	struct ends ends;
+	const char **names;
 	struct llist_head entry;
 	SSL *ssl;
 	int fd;
@@ -42,6 +51,7 @@ static struct {
 	const char *calling;
 	struct trust *system_trust;
 	struct llist_head connections;
+	struct lookup established;
 	size_t count, sweep_at;
 	struct osmo_timer_list sweeper;
 	int64_t next_complaint;
@@ -81,18 +91,66 @@ static void sweep(UNUSED void *priv)
 		osmo_timer_schedule(&tls.sweeper, SWEEP_SECONDS, 0);
 }
 
+/* All zeros where the socket has no such address. */
+static struct sip_address address_of(const struct connection *connection, typeof(getpeername) *get)
+{
+	struct osmo_sockaddr socket = { 0 };
+	struct sip_address address = { 0 };
+
+	if (get(connection->fd, &socket.u.sa, &(socklen_t){ sizeof(socket) }) == 0)
+		sip_address_from_socket(&address, &socket.u.sa);
+	return address;
+}
+
 static void complain(const struct connection *connection, const char *what, const char *cause)
 {
-	struct osmo_sockaddr peer = { 0 };
+	struct sip_address peer = address_of(connection, getpeername);
 	char text[SIP_ADDRESS_SIZE];
-	struct sip_address address;
 
-	if (monotonic_now() < tls.next_complaint ||
-	    getpeername(connection->fd, &peer.u.sa, &(socklen_t){ sizeof(peer) }) < 0)
+	if (monotonic_now() < tls.next_complaint)
 		return;
 	tls.next_complaint = monotonic_now() + SIP_SECOND;
-	sip_address_from_socket(&address, &peer.u.sa);
-	LOGP(DSIP, LOGL_NOTICE, "TLS with %s: %s: %s\n", sip_address_format(text, &address), what, cause);
+	LOGP(DSIP, LOGL_NOTICE, "TLS with %s: %s: %s\n", sip_address_format(text, &peer), what, cause);
+}
+
+static struct connection *connection_find(const struct ends *ends)
+{
+	lookup_for_each(entry, &tls.established, lookup_hash(ends, sizeof(*ends), 0)) {
+		struct connection *connection = container_of(entry, struct connection, by_ends);
+
+		if (memcmp(&connection->ends, ends, sizeof(*ends)) == 0)
+			return connection;
+	}
+	return NULL;
+}
+
+static void connection_establish(struct connection *connection)
+{
+	X509 *peer = SSL_get0_peer_certificate(connection->ssl);
+	struct connection *closed;
+	int at;
+
+	connection->opened = 0;
+	connection->ends.remote = address_of(connection, getpeername);
+	connection->ends.listener_port = connection->host ? 0 : address_of(connection, getsockname).port;
+	closed = connection_find(&connection->ends);
+	if (closed)
+		lookup_del(&tls.established, &closed->by_ends);
+	lookup_add(&tls.established, &connection->by_ends, lookup_hash(&connection->ends, sizeof(connection->ends), 0));
+	if (peer && SSL_get_verify_result(connection->ssl) == X509_V_OK)
+		connection->names = certificate_names(connection, peer);
+	/* sofia is about to copy the alternative names, a stranger's too, and would never free them. */
+	while (peer && (at = X509_get_ext_by_NID(peer, NID_subject_alt_name, -1)) >= 0)
+		X509_EXTENSION_free(X509_delete_ext(peer, at));
+}
+
+const char *const *tls_peer_names(const struct sip_address *remote, uint16_t listener_port)
+{
+	const struct connection *connection = connection_find(&(struct ends){ *remote, listener_port });
+
+	if (!connection || socket_cookie(connection->fd) != connection->cookie)
+		connection = connection_find(&(struct ends){ *remote, 0 });
+	return connection ? connection->names : NULL;
 }
 
 static int verify(int good, X509_STORE_CTX *store)
@@ -108,7 +166,7 @@ static int verify(int good, X509_STORE_CTX *store)
 	if (!good)
 		complain(connection, "its certificate is not accepted",
 			 X509_verify_cert_error_string(X509_STORE_CTX_get_error(store)));
-	/* The error stays on record, so sofia does not call such a client verified. */
+	/* The error stays on record, so such a client has no names. */
 	return good || SSL_is_server(ssl);
 }
 
@@ -118,8 +176,8 @@ static void progressed(const SSL *ssl, int where, int value)
 
 	if (where & SSL_CB_HANDSHAKE_START && !SSL_is_server(ssl))
 		SSL_set_verify((SSL *)ssl, SSL_VERIFY_PEER, verify); /* even without a host to expect */
-	else if (where & SSL_CB_HANDSHAKE_DONE)
-		connection->opened = 0;
+	else if (where & SSL_CB_HANDSHAKE_DONE && connection->opened)
+		connection_establish(connection);
 	else if (where & SSL_CB_ALERT && value >> 8 == SSL3_AL_FATAL && connection->opened)
 		complain(connection, "the handshake failed", SSL_alert_desc_string_long(value));
 }
@@ -215,6 +273,7 @@ static void ssl_freed(UNUSED void *ssl, void *data, UNUSED CRYPTO_EX_DATA *all, 
 	if (!connection)
 		return;
 	llist_del(&connection->entry);
+	lookup_del(&tls.established, &connection->by_ends);
 	tls.count--;
 	talloc_free(connection);
 }
@@ -245,6 +304,7 @@ void tls_stop(void)
 	CRYPTO_free_ex_index(CRYPTO_EX_INDEX_BIO, tls.bio_index);
 	CRYPTO_free_ex_index(CRYPTO_EX_INDEX_SSL, tls.ssl_index);
 	TALLOC_FREE(tls.system_trust);
+	lookup_free(&tls.established);
 	tls.auth = NULL;
 }
 

@@ -17,6 +17,7 @@ struct item {
 	uint32_t event_len; /* `xml` is the Event, and then its Detail */
 	uint32_t len;
 	bool alone; /* mode R */
+	bool is_location;
 	char xml[];
 };
 
@@ -69,7 +70,11 @@ static struct item *item_create(struct text *xml, const struct watch *watch, con
 	spirits_write_detail(xml, event);
 	item = must_alloc(sizeof(*item) + xml->len);
 	*item = (struct item){
-		.arrived = monotonic_now(), .event_len = event_len, .len = xml->len, .alone = view.request
+		.arrived = monotonic_now(),
+		.event_len = event_len,
+		.len = xml->len,
+		.alone = view.request,
+		.is_location = event_in(event->type, EVENT_RANGE(EVENT_LUSV, EVENT_LUDV)),
 	};
 	memcpy(item->xml, xml->data, xml->len);
 	return item;
@@ -100,14 +105,21 @@ void feed_add(struct subscription *subscription, const struct watch *watch, cons
 	subscription_changed(subscription);
 }
 
+/* Tn runs from the sending (RFC 3910, 6.12). It also runs from the queueing, so that no second update joins the first.
+ */
+static void start_tn(struct feed *feed, const struct subscription *subscription)
+{
+	feed->next_location = monotonic_now() +
+			      notifier_config(subscription_notifier(subscription))->sip.location_interval * SIP_SECOND;
+}
+
 bool feed_admit_location(struct subscription *subscription)
 {
 	unsigned int interval = notifier_config(subscription_notifier(subscription))->sip.location_interval;
 	struct feed *feed = feed_of(subscription);
-	int64_t now = monotonic_now();
 
-	if (now >= feed->next_location) {
-		feed->next_location = now + interval * SIP_SECOND;
+	if (monotonic_now() >= feed->next_location) {
+		start_tn(feed, subscription);
 		return true;
 	}
 	spirits_count(spirits_of(subscription), SPIRITS_MATCHED);
@@ -128,6 +140,8 @@ void feed_render(struct subscription *subscription, struct notification *notific
 		if (!size)
 			notification->since = item->arrived;
 		size += item->len;
+		if (item->is_location)
+			start_tn(feed, subscription);
 		llist_move_tail(&item->entry, &feed->sent);
 		if (item->alone || !batch)
 			break;

@@ -134,6 +134,8 @@ static bool read_body(struct admission *admission, const struct package *package
 	if (!package->body_type)
 		return true;
 	fault = smime_open_message(&admission->opened, &link, admission->request->sip, package->body_type, body);
+	if (fault && fault->status == 493)
+		admission->refusal_body = smime_own_certificate(admission->opened, &link);
 	if (fault)
 		return admission_refuse(admission, fault->status, "%s", fault->why);
 	if (!body->len || (body->type && strcasecmp(body->type, package->body_type) == 0))

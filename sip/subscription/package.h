@@ -34,6 +34,7 @@ struct admission {
 	void *opened; /* talloc: what S/MIME has made of the body */
 	int status;
 	struct text why;
+	struct sip_body refusal_body;
 };
 
 /* A line that is added twice gets one watch with both sets of events and rights. */

@@ -373,6 +373,7 @@ void subscribe_handle(void *notifier, struct sip_request *request, const struct 
 		notifier_refuse(notifier, request, user,
 				&(struct sip_reply){ .status = admission->status,
 						     .why = admission->why.data,
+						     .body = admission->refusal_body,
 						     .headers = admission->headers.data });
 	admission_free(admission);
 	text_free(&attempt.strings);

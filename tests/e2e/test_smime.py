@@ -97,6 +97,9 @@ def test_what_cannot_be_opened_is_refused(gateway, keys):
     ]:
         response = subscribe(gateway, user, *message)
         assert (response.status, why in response["Warning"]) == (status, True), response
+        if status == 493:
+            offered = openssl("pkcs7", "-inform", "DER", "-print_certs", data=response.body)
+            assert keys.gateway.pem.read_bytes() in offered
 
 
 @pytest.mark.parametrize("user", ["signed", "encrypted", "keyid"])

@@ -3,7 +3,7 @@ import os
 import socket
 import ssl
 import subprocess
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import pytest
 
@@ -123,6 +123,35 @@ def test_a_subscriber_that_we_call_must_prove_its_address(gateway, issuer, tmp_p
         assert subscription.notify().state == "active"
 
 
+@pytest.mark.parametrize("alt, good", [("DNS:localhost", True), ("URI:sip:localhost", True),
+                                       ("DNS:example.org,IP:127.0.0.1", False)])
+def test_a_subscriber_that_we_call_by_name_must_prove_that_name(gateway, issuer, alt, good):
+    context, asked = pki.server_context(issuer.issue("named", alt)), []
+    context.sni_callback = lambda _, name, __: asked.append(name)
+    with socket.create_server(("127.0.0.1", 0)) as listener, Client(gateway) as alice:
+        listener.settimeout(20)
+        alice.try_subscribe(TA, expires=0, headers={"Contact": f"<sips:localhost:{listener.getsockname()[1]}>"})
+        with nullcontext() if good else pytest.raises((ssl.SSLError, ConnectionError)):
+            with context.wrap_socket(listener.accept()[0], server_side=True) as connection:
+                assert connection.recv(7) == b"NOTIFY "
+    assert asked == ["localhost"]
+
+
+def test_a_revoked_certificate_names_nobody(tmp_path):
+    root = pki.Certificate(tmp_path, "root", authority=True)
+    issuer = root.issue("issuer", authority=True)
+    kept, revoked = (issuer.issue(name, "URI:sip:bob@example.net") for name in ("kept", "revoked"))
+    (tmp_path / "index").touch()
+    (tmp_path / "ca.cnf").write_text(f"[ca]\ndefault_ca=own\n[own]\ndatabase={tmp_path}/index\ndefault_md=sha256\n")
+    authority = ["ca", "-config", tmp_path / "ca.cnf", "-cert", issuer.pem, "-keyfile", issuer.key]
+    pki.openssl(*authority, "-revoke", revoked.pem)
+    (tmp_path / "ca.pem").write_bytes(root.pem.read_bytes() + pki.openssl(*authority, "-gencrl", "-crldays", 1))
+    with tls_gateway(tmp_path, issuer, "sip tls ca ca.pem") as gateway:
+        for own, status in ((kept, 200), (revoked, 401)):
+            with client(gateway, root, own, password=None) as bob:
+                assert bob.try_subscribe(TA).response.status == status
+
+
 def test_require_tls_refuses_clear_text_both_ways(tmp_path, root, issuer):
     with tls_gateway(tmp_path, issuer, "sip require-tls") as gateway:
         with Client(gateway) as alice:
@@ -173,3 +202,12 @@ def test_check_names_what_is_wrong_with_the_files(tmp_path, root, issuer, lines,
     done = subprocess.run([tree.SPIRITS_GW, "--check", "-c", Gateway(tmp_path, lines).config], capture_output=True,
                           text=True, timeout=30)
     assert done.returncode == 2 and cause in done.stderr
+
+
+@pytest.mark.once
+def test_a_burst_reaches_watch_whole(gateway, root, tmp_path):
+    tree.spirits("sim", "-w", tmp_path / "burst.pcap", "-p", "inap", "--script", "TAA", "-n", 10000, "-r", 10000)
+    with Watch(gateway, "--ca", root.pem, "-j", "-e", "TAA", "202*", port=TLS_PORT) as watch:
+        gateway.feed(tmp_path / "burst.pcap")
+        times = [report["time"] for report in watch.reports(10000)]
+    assert len(times) == 10000 and times == sorted(times)

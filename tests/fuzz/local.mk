@@ -12,3 +12,4 @@ check_PROGRAMS += tests/fuzz/sccp_fuzz
 check_PROGRAMS += tests/fuzz/scp_link_fuzz
 check_PROGRAMS += tests/fuzz/subscribe_fuzz
 tests_fuzz_subscribe_fuzz_SOURCES = tests/fuzz/subscribe_fuzz.c tests/sip/rig.c
+check_PROGRAMS += tests/fuzz/smime_fuzz

@@ -178,6 +178,23 @@ TEST(location_updates_are_throttled_for_each_subscription)
 	assert_silence();
 }
 
+TEST(the_throttle_runs_from_when_an_update_is_sent)
+{
+	const char *first;
+
+	rig_start();
+	subscribed(600, REG RIG_MOBILITY("LUSV", RIG_LINE));
+	rig_event(EVENT_REG, RIG_LINE, 0);
+	first = expect_notify("active");
+	rig_event(EVENT_LUSV, RIG_LINE, 0);
+	rig_advance(400 * SIP_MSEC);
+	rig_answer(first, 200, NULL, NULL);
+	accept_notify("active");
+	rig_advance(14900 * SIP_MSEC);
+	rig_event(EVENT_LUSV, RIG_LINE, 0);
+	assert_silence();
+}
+
 TEST(losing_a_right_ends_it_and_withholds_its_queue)
 {
 	const char *first;
@@ -363,6 +380,7 @@ int main(void)
 		RIG_TEST(queued_events_leave_together_but_mode_r_travels_alone),
 		RIG_TEST(one_that_falls_behind_gets_its_backlog_and_then_the_reason),
 		RIG_TEST(location_updates_are_throttled_for_each_subscription),
+		RIG_TEST(the_throttle_runs_from_when_an_update_is_sent),
 		RIG_TEST(losing_a_right_ends_it_and_withholds_its_queue),
 		RIG_TEST(it_is_pending_until_the_hlr_agrees),
 		RIG_TEST(a_refusal_by_the_hlr_ends_it_with_a_reason),
