@@ -92,7 +92,8 @@ def test_the_example_that_conforms_to_section_8(tmp_path):
 
 
 def test_the_table_names_tests_that_exist():
-    sources = "".join(path.read_text() for path in (tree.SOURCE / "tests").glob("*/*test*.*") if path.is_file())
+    sources = "".join(path.read_text() for path in (tree.SOURCE / "tests").rglob("*test*")
+                      if path.suffix in (".c", ".py"))
     named = re.findall(r"`([a-z0-9]+(?:_[a-z0-9]+)+)`", (tree.SOURCE / "docs/conformance.md").read_text())
     assert len(named) > 40
     assert [name for name in named if not re.search(rf"(def |TEST\(){name}\b", sources)] == []
