@@ -2,10 +2,13 @@
 #include "gw/console/console.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
+#include <osmocom/core/signal.h>
 #include <osmocom/core/talloc.h>
 
 #include "gw/console/command.h"
+#include "gw/console/trace.h"
 #include "gw/log.h"
 #include "gw/vty.h"
 
@@ -66,6 +69,24 @@ static void install_command(struct gateway *gateway, const struct console_comman
 		install_element_ve(&installed->element);
 }
 
+static int on_vty_event(__attribute__((unused)) unsigned int subsystem, __attribute__((unused)) unsigned int signal,
+			void *priv, void *data)
+{
+	const struct gateway *gateway = priv;
+	const struct vty_signal_data *event = data;
+	struct telnet_connection *connection = event->vty->priv;
+
+	if (event->vty_event_kind != VTY_CLOSED)
+		return 0;
+	trace_console_closed(gateway->trace, event->vty);
+	/* libosmovty now closes the socket, then writes its last output to it, then closes it again. That would lose
+	 * what a script asked for just before `exit`, and could close a file that another thread has opened meanwhile.
+	 */
+	if (connection)
+		connection->fd.fd = dup(event->sock);
+	return 0;
+}
+
 static int start(struct gateway *gateway)
 {
 	const char *address = vty_get_bind_addr();
@@ -76,6 +97,7 @@ static int start(struct gateway *gateway)
 		for (const struct console_command *command = command_tables[i]; command->syntax; command++)
 			install_command(gateway, command);
 	}
+	osmo_signal_register_handler(SS_L_VTY, on_vty_event, gateway);
 	host_config_set(gateway->config->file);
 	listening = telnet_init_dynif(gateway, gateway, address, port) == 0;
 	if (!listening && chosen)
@@ -90,7 +112,8 @@ static int start(struct gateway *gateway)
 
 static void stop(struct gateway *gateway)
 {
-	TALLOC_FREE(gateway->trace);
+	osmo_signal_unregister_handler(SS_L_VTY, on_vty_event, gateway);
+	talloc_free(gateway->trace);
 	if (listening)
 		telnet_exit();
 }

@@ -6,11 +6,9 @@
 #include <string.h>
 
 #include <osmocom/core/rate_ctr.h>
-#include <osmocom/core/signal.h>
 #include <osmocom/core/talloc.h>
 
 #include "gw/console/command.h"
-#include "gw/vty.h"
 #include "sip/notifier.h"
 
 /* A number's last digits are the same in its national and its international form. */
@@ -213,20 +211,16 @@ void trace_answer(struct trace *trace, const struct sccp_unitdata *unitdata)
 		sayf(trace, "answered the switch, in %zu octets", unitdata->len);
 }
 
-static int on_console_event(__attribute__((unused)) unsigned int subsystem, __attribute__((unused)) unsigned int signal,
-			    void *priv, void *data)
+void trace_console_closed(struct trace *trace, const struct vty *vty)
 {
-	struct gateway *gateway = priv;
-	const struct vty_signal_data *console = data;
-
-	if (console->vty_event_kind == VTY_CLOSED && gateway->trace && console->vty == gateway->trace->vty)
-		TALLOC_FREE(gateway->trace);
-	return 0;
+	if (trace && trace->vty == vty)
+		talloc_free(trace);
 }
 
 static int trace_close(struct trace *trace)
 {
 	notifier_trace(trace->gateway->notifier, NULL, NULL, NULL);
+	trace->gateway->trace = NULL;
 	return 0;
 }
 
@@ -248,8 +242,6 @@ static const char *start_trace(struct console_call *call)
 	len = strlen(line.text);
 	trace->tail = trace->line.text + (len > TAIL_DIGITS ? len - TAIL_DIGITS : line.text[0] == '+');
 	talloc_set_destructor(trace, trace_close);
-	osmo_signal_unregister_handler(SS_L_VTY, on_console_event, gateway);
-	osmo_signal_register_handler(SS_L_VTY, on_console_event, gateway);
 	console_print(call->vty, "Tracing %s until `no trace`", line.text);
 	notifier_trace(gateway->notifier, &trace->line, say, trace);
 	return NULL;
@@ -257,7 +249,7 @@ static const char *start_trace(struct console_call *call)
 
 static const char *stop_trace(struct console_call *call)
 {
-	TALLOC_FREE(call->gateway->trace);
+	talloc_free(call->gateway->trace);
 	return NULL;
 }
 

@@ -6,6 +6,10 @@
 #include "mapping/operation.h"
 
 struct trace;
+struct vty;
+
+/* Ends the trace if it is this console's. */
+void trace_console_closed(struct trace *trace, const struct vty *vty);
 
 /* Around the mapping of each message. */
 void trace_begin(struct trace *trace, const struct sccp_unitdata *unitdata);

@@ -10,12 +10,14 @@ from pathlib import Path
 
 import pytest
 
-from harness import tree
+from harness import tree, wire
 from harness.gateway import ALICE, Console, Gateway
 from harness.net import wait_for
 from harness.sip import Client, spirits_body
+from harness.stp import Stp
 
 TRANSCRIPTS = sorted(Path(__file__).with_name("console").glob("*.vty"))
+INAP_CONTINUE = bytes.fromhex("02011f")
 BOB = "user bob\n password builder\n allow 202555* calls"
 WATCH = spirits_body(("TA", "2025550143"))
 
@@ -51,6 +53,32 @@ def test_trace_explains_a_message_that_is_not_decoded(tmp_path):
         gateway.console.run("trace line 2025550122")
         gateway.feed(capture + capture[24:])
         assert re.search(r"event TAA on \+12025550122\n(.*\n)+.*ignored:duplicate", gateway.console.unasked())
+
+
+def test_a_held_call_is_traced_and_timed_and_continued_at_shutdown(tmp_path):
+    with Stp(tmp_path) as stp, stp.gateway(tmp_path, "role scf\nsip disposition-timeout 30000") as gateway:
+        with stp.switch() as switch, Client(gateway) as alice:
+            gateway.console.run("trace line 2025550111")
+            switch.call(1)
+            assert "answered the switch" in gateway.console.unasked()
+            assert gateway.metric("spirits_answer_seconds_count") == 1
+
+            subscription = alice.subscribe(spirits_body(("OAI", "2025550111", "R")))
+            switch.send(wire.udt(wire.initial_dp(tid=2)))
+            subscription.notify(status=None)
+            assert gateway.metric("spirits_held_calls") == 1
+            assert re.search(r"inap +ours +00000002", gateway.console.run("show dialogues"))
+            gateway.stop()
+            while INAP_CONTINUE not in switch.receive():
+                pass
+
+
+def test_the_console_can_ask_for_a_password(tmp_path):
+    with Gateway(tmp_path, top="password sesame\nline vty\n login") as gateway:
+        with socket.create_connection((gateway.address, gateway.console_port), 20) as console:
+            console.sendall(b"show links\rsesame\rshow subscriptions\rexit\r")
+            printed = console.makefile("rb").read()
+    assert printed.count(b"Password:") == 2 and b"capture" not in printed and b"0 subscriptions" in printed
 
 
 def test_a_trace_ends_with_its_console_or_the_next_trace(tmp_path):

@@ -78,7 +78,8 @@ char *config_advice(void *ctx, int node, vector words)
 		return expected(ctx, &nearest, words);
 	for (const struct value_string *block = block_names; block->str; block++) {
 		if (nearest_in(ctx, block->value, words).count)
-			return talloc_asprintf(ctx, "this line belongs in a `%s` block, indented under it", block->str);
+			return talloc_asprintf(ctx, "this line belongs in the `%s` block, indented under it",
+					       block->str);
 	}
 	nearest = nearest_in(ctx, CONFIG_NODE, words);
 	if (nearest.count)
