@@ -176,6 +176,16 @@ void association_hang_up(struct association *association)
 	shutdown(socket_of(association)->fd, SHUT_WR);
 }
 
+/* The end that shuts an SCTP association down reads no end of file. */
+static bool has_shut_down(const struct association *association, int fd)
+{
+	struct sctp_status status = { 0 };
+	socklen_t len = sizeof(status);
+
+	return association->hung_up && !is_ipa(association) && association_is_up(association) &&
+	       (getsockopt(fd, IPPROTO_SCTP, SCTP_STATUS, &status, &len) < 0 || status.sstat_state == SCTP_CLOSED);
+}
+
 /* Neither the library nor osmo-stp sends IPA's pings, so only TCP can find out that the STP's host has gone. */
 static void keep_alive(int fd)
 {
@@ -220,6 +230,8 @@ static int on_ready(struct osmo_fd *ofd, unsigned int what)
 	else
 		rc = association->library_ready(ofd, what);
 	association->mtp->receiving = NULL;
+	if (has_shut_down(association, ofd->fd))
+		osmo_ss7_asp_disconnect(association->asp);
 	manager_poll(association);
 	if ((what & OSMO_FD_WRITE) && association->queued)
 		queue_flush(association);

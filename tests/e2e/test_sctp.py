@@ -14,7 +14,15 @@ STP = """\
 cs7 instance 0
  point-code format %(format)s
  point-code %(stp)s
+ asp first 2906 2905 m3ua
+  local-ip {address}
+  remote-ip %(host)s
+ asp second 2907 2905 m3ua
+  local-ip {address}
+  remote-ip %(other_host)s
  as gw m3ua
+  asp first
+  asp second
   traffic-mode %(mode)s
   routing-key 7 %(gateway)s
  as switch ipa
@@ -24,7 +32,6 @@ cs7 instance 0
   update route %(gateway)s %(mask)s linkset gw
  listen m3ua 2905
   local-ip {address}
-  accept-asp-connections dynamic-permitted
  listen ipa 5000
   local-ip {address}
   accept-asp-connections dynamic-permitted
@@ -33,14 +40,22 @@ ITU = {"format": "3 8 3", "mask": "7.255.7", "stp": "0.23.1", "gateway": "0.0.2"
 ANSI = {"format": "8 8 8", "mask": "255.255.255", "stp": "9.9.9", "gateway": "201.2.3", "switch": "204.5.6"}
 
 
-def scf(folder, stps, mode, plan=ITU):
-    """A gateway with one ASP for each STP, which registers its routing key there."""
-    cs7 = "cs7 instance 0\n point-code format %(format)s\n point-code %(gateway)s\n" % plan
-    for number, stp in enumerate(stps):
-        cs7 += f" asp stp{number} 2905 0 m3ua\n  local-ip {{address}}\n  remote-ip {stp.address}\n"
-    cs7 += " as gw m3ua\n" + "".join(f"  asp stp{number}\n" for number in range(len(stps)))
-    cs7 += f"  traffic-mode {mode}\n  routing-key 7 {plan['gateway']}\n"
-    return Gateway(folder, "source sigtran 0\nrole scf", top=cs7)
+class Network:
+    """STPs that know two gateways by address and port, and those gateways, each with an ASP for every STP."""
+
+    def __init__(self, folder, mode, plan=ITU, stps=1):
+        self.folder = folder
+        self.plan = {**plan, "mode": mode, "host": own_address(), "other_host": own_address()}
+        self.stps = [Stp(folder, STP % self.plan) for _ in range(stps)]
+
+    def gateway(self, number=0):
+        cs7 = "cs7 instance 0\n point-code format %(format)s\n point-code %(gateway)s\n" % self.plan
+        for index, stp in enumerate(self.stps):
+            cs7 += f" asp stp{index} 2905 {2906 + number} m3ua\n  local-ip {{address}}\n  remote-ip {stp.address}\n"
+        cs7 += " as gw m3ua\n" + "".join(f"  asp stp{index}\n" for index in range(len(self.stps)))
+        cs7 += "  traffic-mode %(mode)s\n  routing-key 7 %(gateway)s\n" % self.plan
+        return Gateway(self.folder / str(number), "source sigtran 0\nrole scf", top=cs7,
+                       address=self.plan["other_host" if number else "host"])
 
 
 def wait_links(gateway, count):
@@ -60,15 +75,16 @@ class TestWithSctp:
                 assert any(all(host in line for host in hosts.values()) for line in associations)
             with Client(gateway) as alice:
                 subscription = alice.subscribe(spirits_body(("OA", "2025550111")))
-                tree.spirits("replay", "--m3ua", "--stp", stp.address, "--local", own_address(), "--connect-timeout", "60",
+                tree.spirits("replay", "--m3ua", "--stp", stp.address, "--local", own_address(), "--connect-timeout", "20",
                              "--fast", tree.shared("captures/inap_cs1plus_call.pcap"))
                 assert subscription.notify().events[0]["name"] == "OA"
 
     def test_traffic_resumes_after_the_stp_is_killed_with_ansi_point_codes(self, tmp_path):
-        stp = Stp(tmp_path, STP % {**ANSI, "mode": "override"})
+        network = Network(tmp_path, "override", ANSI)
+        (stp,) = network.stps
         addresses = {"called": wire.address(241, 0xc90203, variant="ansi"),
                      "calling": wire.address(241, 0xcc0506, variant="ansi")}
-        with scf(tmp_path, [stp], "override", ANSI) as gateway:
+        with network.gateway() as gateway:
             for tid in 1, 2:
                 with stp, stp.switch() as switch:
                     wait_links(gateway, 1)
@@ -77,9 +93,9 @@ class TestWithSctp:
 
     @pytest.mark.parametrize("mode, lost", [("override", 0), ("override", 1), ("loadshare", 0), ("broadcast", 1)])
     def test_calls_go_on_when_one_of_two_stps_is_lost(self, tmp_path, mode, lost):
-        config = STP % {**ITU, "mode": mode}
-        with Stp(tmp_path, config) as first, Stp(tmp_path, config) as second:
-            with scf(tmp_path, [first, second], mode) as gateway, first.switch() as one, second.switch() as other:
+        network = Network(tmp_path, mode, stps=2)
+        with network.stps[0] as first, network.stps[1] as second:
+            with network.gateway() as gateway, first.switch() as one, second.switch() as other:
                 wait_links(gateway, 2)
                 for tid, switch in enumerate([one, other, other, one]):
                     switch.call(tid)
@@ -88,10 +104,11 @@ class TestWithSctp:
                 (other, one)[lost].call(9)
 
     def test_standby_gateway_takes_over_again(self, tmp_path):
-        with Stp(tmp_path, STP % {**ITU, "mode": "override"}) as stp, stp.switch() as switch:
-            with scf(tmp_path / "first", [stp], "override") as first:
+        network = Network(tmp_path, "override")
+        with network.stps[0] as stp, stp.switch() as switch:
+            with network.gateway(0) as first:
                 wait_links(first, 1)
-                with scf(tmp_path / "second", [stp], "override") as second:
+                with network.gateway(1) as second:
                     first.wait_log("standing by")
                     switch.call(1)
                     assert second.metric("spirits_link_sent_total") == 1

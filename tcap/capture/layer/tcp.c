@@ -273,22 +273,26 @@ static struct stream *stream_open(const struct packet *packet, uint32_t sequence
 	return stream;
 }
 
+/* The whole frames before the cut are read. What is missing has its report here, so the stream starts afresh. */
+static void cut_segment_read(struct packet *packet, struct stream *stream, uint32_t sequence, const uint8_t *data,
+			     size_t len)
+{
+	stream_drain(stream, true);
+	if (stream_ahead(stream, sequence) > 0)
+		stream_skip_to(stream, sequence, &packet->layers->stamp);
+	stream_append(stream, sequence, data, len);
+	if (stream->confirmed || data[2] == IPAC_PROTO_SCCP)
+		packet_short(packet, "TCP", "segment is cut short");
+	else
+		packet_count(packet, CAPTURE_IGNORED_NOT_SS7);
+	stream_lose_step(stream);
+	stream_free(stream);
+}
+
 static void segment_read(struct packet *packet, struct stream *stream, uint32_t sequence, const uint8_t *data,
 			 size_t len)
 {
 	table_touch(&packet->layers->tcp_streams, &stream->entry, packet->layers->stamp.now);
-	if (packet->cut) {
-		/* The octets that are missing have had their report, and must not count as a gap. */
-		stream_drain(stream, true);
-		stream_lose_step(stream);
-		stream->next = sequence;
-		stream_append(stream, sequence, data, len);
-		if (stream->confirmed || (len >= IPA_HEADER && data[2] == IPAC_PROTO_SCCP))
-			packet_short(packet, "TCP", "segment is cut short");
-		stream_lose_step(stream);
-		stream_free(stream);
-		return;
-	}
 	if (stream_ahead(stream, sequence) > 0)
 		stream_hold(stream, sequence, data, len);
 	else
@@ -300,40 +304,51 @@ static void segment_read(struct packet *packet, struct stream *stream, uint32_t 
 	}
 }
 
-void tcp_read(struct packet *packet, const uint8_t *data, size_t len)
+/* Returns whether the opposite direction is being followed. */
+static bool acknowledgement_read(const struct packet *packet, const uint8_t *header)
 {
-	size_t header = len >= TCP_HEADER ? 4 * (size_t)(data[12] >> 4) : 0;
-	struct stream *stream, *reverse;
-	uint32_t sequence;
+	struct stream *reverse = stream_find(packet->layers, packet->destination, packet->source);
 
-	if (header < TCP_HEADER || header > len) {
-		if (packet->cut)
-			packet_short(packet, "TCP", "header is cut short");
-		else
-			packet_count(packet, CAPTURE_IGNORED_NOT_SS7);
-		return;
-	}
-	packet->source = packet_mix(packet->source, osmo_load16be(data) << 16);
-	packet->destination = packet_mix(packet->destination, osmo_load16be(data + 2) << 16);
-	sequence = osmo_load32be(data + 4) + !!(data[13] & TCP_SYN);
-	reverse = stream_find(packet->layers, packet->destination, packet->source);
-	if (reverse && (data[13] & TCP_ACK)) {
-		reverse->acknowledged = osmo_load32be(data + 8);
+	if (reverse && (header[13] & TCP_ACK)) {
+		reverse->acknowledged = osmo_load32be(header + 8);
 		stream_check_gap(reverse);
 	}
-	stream = stream_find(packet->layers, packet->source, packet->destination);
-	if (stream && ((data[13] & TCP_SYN) || sequence - stream->next + WINDOW > 2u * WINDOW)) {
+	return reverse;
+}
+
+static void payload_read(struct packet *packet, const uint8_t *header, const uint8_t *data, size_t len)
+{
+	uint32_t sequence = osmo_load32be(header + 4) + !!(header[13] & TCP_SYN);
+	struct stream *stream = stream_find(packet->layers, packet->source, packet->destination);
+	bool answers_stream = acknowledgement_read(packet, header);
+
+	if (stream && ((header[13] & TCP_SYN) || sequence - stream->next + WINDOW > 2u * WINDOW)) {
 		stream_free(stream);
 		stream = NULL;
 	}
-	data += header;
-	len -= header;
 	if (!stream && len && (may_begin_frame(data, len) || find_sound_frame(data, len) < len))
 		stream = stream_open(packet, sequence);
-	if (stream && (len || packet->cut))
-		segment_read(packet, stream, sequence, data, len);
+	if (!stream || !len)
+		packet_count(packet, stream || answers_stream ? CAPTURE_IGNORED_CONTROL : CAPTURE_IGNORED_NOT_SS7);
+	else if (packet->cut)
+		cut_segment_read(packet, stream, sequence, data, len);
 	else
-		packet_count(packet, stream || reverse ? CAPTURE_IGNORED_CONTROL : CAPTURE_IGNORED_NOT_SS7);
+		segment_read(packet, stream, sequence, data, len);
+}
+
+void tcp_read(struct packet *packet, const uint8_t *data, size_t len)
+{
+	size_t header = len >= TCP_HEADER ? 4 * (size_t)(data[12] >> 4) : TCP_HEADER;
+
+	if (packet->cut && len < header + IPA_HEADER) {
+		packet_short(packet, "TCP", "segment is cut short");
+	} else if (header < TCP_HEADER || header > len) {
+		packet_count(packet, CAPTURE_IGNORED_NOT_SS7);
+	} else {
+		packet->source = packet_mix(packet->source, osmo_load16be(data) << 16);
+		packet->destination = packet_mix(packet->destination, osmo_load16be(data + 2) << 16);
+		payload_read(packet, data, data + header, len - header);
+	}
 }
 
 void tcp_init(struct layers *layers, void *ctx)
