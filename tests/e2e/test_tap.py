@@ -66,7 +66,7 @@ def test_event_on_both_tap_and_link_is_raised_once_and_can_hold_the_call(tmp_pat
                     release_call = wire.ber(0x02, b"\x16")
                     assert release_call in switch.assert_ends(tid).data
                 # The tap sees each question and answer on both sides of the STP.
-                wait_for(lambda: gateway.metric("spirits_source_messages_total") == 3 + 3 * 4, "the tap's copies")
+                wait_for(lambda: "lo: up, 12 messages" in gateway.console.run("show links"), "the tap's copies")
                 assert gateway.metric("spirits_events_total") == 3
                 assert gateway.metric("spirits_link_sent_total") == 3
 
