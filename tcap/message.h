@@ -152,6 +152,10 @@ bool tcap_msg_plausible(struct asn1_bytes bytes);
  * in abort_cause the P-Abort that the fault calls for. A bad dialogue portion or component is marked in place. */
 const char *tcap_msg_decode(struct tcap_msg *msg, struct asn1_bytes bytes);
 
+/* An ITU value without its members of the private class, at any depth that traffic has. It is the second try for what
+ * does not decode, since a vendor's tag may stand where ASN.1 allows no extension, as in a list. Into the arena. */
+struct asn1_bytes tcap_strip_private(struct asn1_bytes bytes);
+
 /* Into the arena. Empty if `msg` has no encoding. */
 struct asn1_bytes tcap_msg_encode(const struct tcap_msg *msg);
 

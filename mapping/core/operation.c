@@ -61,6 +61,8 @@ void operation_decode(enum event_protocol id, struct mapper_component *component
 	if (!component->type || (!tcap->parameter.len && (!is_invoke || operation->argument_optional)))
 		return;
 	why = asn1_decode(component->type, &component->value, tcap->parameter);
+	if (why && protocol->variant == TCAP_ITU)
+		why = asn1_decode(component->type, &component->value, tcap_strip_private(tcap->parameter));
 	if (!why && protocol->check)
 		why = protocol->check(component);
 	if (why) {

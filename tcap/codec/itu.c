@@ -9,13 +9,14 @@
 
 #include "tcap/codec/variant.h"
 
-#define TAG_SEQUENCE 0x30
 #define TAG_BEGIN 0x62
 #define TAG_INVOKE 0xa1
 #define TAG_RESULT_LAST 0xa2
 #define TAG_ERROR 0xa3
 #define TAG_REJECT 0xa4
 #define TAG_RESULT_NOT_LAST 0xa7
+
+#define STRIP_DEPTH 8
 
 static const struct {
 	uint8_t tag;
@@ -95,18 +96,36 @@ static void component_refuse(struct tcap_component *out, uint8_t tag, const Tcap
 		id_decode(out, partial->choice.invoke.invokeId);
 }
 
-/* The component without the private tags that a vendor has put among its members. */
-static struct asn1_bytes component_strip(struct asn1_bytes bytes)
+static struct asn1_bytes strip_private(struct asn1_bytes bytes, int depth)
 {
-	TcapValues_t *members;
-	TcapValues_t kept = { 0 };
+	asn_TYPE_descriptor_t type = asn_DEF_TcapValues;
+	TcapValues_t *members, kept = { 0 };
+	ber_tlv_tag_t tag;
 
-	if (asn1_decode(&asn_DEF_TcapValues, (void **)&members, tcap_retag(bytes, TAG_SEQUENCE)))
+	if (!depth || ber_fetch_tag(bytes.data, bytes.len, &tag) <= 0 || !BER_TLV_CONSTRUCTED(bytes.data))
 		return bytes;
-	for (int i = 0; i < members->list.count; i++)
-		if (!tcap_is_private(asn1_any_bytes(members->list.array[i]), TCAP_ITU))
-			asn_set_add(&kept, members->list.array[i]);
-	return tcap_retag(asn1_encode(&asn_DEF_TcapValues, &kept), bytes.data[0]);
+	type.tags = &tag;
+	if (asn1_decode(&type, (void **)&members, bytes))
+		return bytes;
+	for (int i = 0; i < members->list.count; i++) {
+		struct asn1_bytes member = asn1_any_bytes(members->list.array[i]);
+
+		if (!tcap_is_private(member, TCAP_ITU))
+			asn_set_add(&kept, asn1_new_any(strip_private(member, depth - 1)));
+	}
+	return asn1_encode(&type, &kept);
+}
+
+struct asn1_bytes tcap_strip_private(struct asn1_bytes bytes)
+{
+	return strip_private(bytes, STRIP_DEPTH);
+}
+
+/* asn1c drops whatever follows a tag that it does not know, and calls that a success. */
+static bool may_have_lost_outcome(const TcapComponent_t *in)
+{
+	return (in->present == TcapComponent_PR_resultLast || in->present == TcapComponent_PR_resultNotLast) &&
+	       !in->choice.resultLast.outcome;
 }
 
 static void component_decode(struct tcap_component *out, struct asn1_bytes bytes)
@@ -114,8 +133,8 @@ static void component_decode(struct tcap_component *out, struct asn1_bytes bytes
 	TcapComponent_t *in;
 	const char *why = asn1_decode(&asn_DEF_TcapComponent, (void **)&in, bytes);
 
-	if (why)
-		why = asn1_decode(&asn_DEF_TcapComponent, (void **)&in, component_strip(bytes));
+	if (why || may_have_lost_outcome(in))
+		why = asn1_decode(&asn_DEF_TcapComponent, (void **)&in, tcap_strip_private(bytes));
 	switch (why ? TcapComponent_PR_NOTHING : in->present) {
 	case TcapComponent_PR_invoke:
 		invoke_decode(out, &in->choice.invoke);
@@ -159,8 +178,11 @@ static void dialogue_decode(struct tcap_msg *msg, const TcapValues_t *values)
 	for (int i = 0; i < values->list.count && !msg->dialogue.pdu; i++) {
 		struct asn1_bytes bytes = asn1_any_bytes(values->list.array[i]);
 
-		if (!tcap_is_private(bytes, TCAP_ITU))
-			tcap_portion_decode(&msg->dialogue, bytes);
+		if (tcap_is_private(bytes, TCAP_ITU))
+			continue;
+		tcap_portion_decode(&msg->dialogue, bytes);
+		if (msg->dialogue.pdu == TCAP_UNREADABLE_DIALOGUE)
+			tcap_portion_decode(&msg->dialogue, tcap_strip_private(bytes));
 	}
 }
 
