@@ -171,7 +171,7 @@ static void on_patience(void *data)
 	asn1_release(mark);
 }
 
-void call_start(struct sim *sim, const struct scene *scene)
+void call_start(struct sim *sim, const struct scene *scene, int64_t delay)
 {
 	struct call *call = talloc_zero(sim, struct call);
 	const struct script *script = &scene->plot->script;
@@ -183,7 +183,7 @@ void call_start(struct sim *sim, const struct scene *scene)
 	llist_add_tail(&call->in_sim, &sim->calls);
 	osmo_timer_setup(&call->timer, on_timer, call);
 	osmo_timer_setup(&call->patience, on_patience, call);
-	sim_schedule(&call->timer, 0);
+	sim_schedule(&call->timer, delay);
 }
 
 void call_instruct(struct call *call, const struct instruction *instruction)

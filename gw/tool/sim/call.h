@@ -30,7 +30,7 @@ struct call {
 	} armed;
 };
 
-void call_start(struct sim *sim, const struct scene *scene);
+void call_start(struct sim *sim, const struct scene *scene, int64_t delay);
 void call_receive(struct call *call, const struct tcap_indication *ind);
 /* Its dialogue closed without a word from the far end. */
 void call_lose_dialogue(struct call *call);

@@ -9,6 +9,8 @@
 
 #include "mapping/map/build.h"
 
+#define VLR_UPDATE SECOND /* until a new M-CSI has reached the VLR */
+
 struct hlr {
 	struct sim *sim;
 	struct hlr_config config;
@@ -78,5 +80,5 @@ void hlr_receive(struct hlr *hlr, const struct tcap_indication *ind)
 	answer = serve(hlr, invoke, &request);
 	tcap_dialogue_send(ind->dialogue, TCAP_END, &answer, 1);
 	if (answer.type == TCAP_RESULT && request.action == MAP_CSI_ON && hlr->sim->config.plot_count)
-		sim_start_call(hlr->sim, &request.msisdn);
+		sim_start_call(hlr->sim, &request.msisdn, VLR_UPDATE);
 }

@@ -66,7 +66,7 @@ static const struct plot *next_plot(struct sim *sim)
 	return drawn;
 }
 
-void sim_start_call(struct sim *sim, const struct number *line)
+void sim_start_call(struct sim *sim, const struct number *line, int64_t delay)
 {
 	const struct scene scene = {
 		.config = &sim->config,
@@ -78,7 +78,7 @@ void sim_start_call(struct sim *sim, const struct number *line)
 
 	sim->calls_begun++;
 	sim->calls_active++;
-	call_start(sim, &scene);
+	call_start(sim, &scene, delay);
 }
 
 static void on_pacer(void *data)
@@ -95,7 +95,7 @@ static void on_pacer(void *data)
 			return;
 		}
 		sim_line_after(&line, &config->line, sim->calls_begun % config->lines);
-		sim_start_call(sim, &line);
+		sim_start_call(sim, &line, 0);
 	}
 }
 

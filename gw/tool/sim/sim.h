@@ -67,7 +67,7 @@ struct sim *sim_create(void *ctx, const struct sim_config *config, const struct 
 /* Starts the configured calls. */
 void sim_start(struct sim *sim);
 /* Starts one more, of the next plot, on this line. */
-void sim_start_call(struct sim *sim, const struct number *line);
+void sim_start_call(struct sim *sim, const struct number *line, int64_t delay);
 void sim_receive(struct sim *sim, const struct sccp_unitdata *unit);
 bool sim_done(const struct sim *sim);
 /* Starts no more calls, and aborts those in progress. */

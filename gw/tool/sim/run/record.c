@@ -160,7 +160,8 @@ int sim_record(void *ctx, const struct sim_options *options)
 		return command_fail("%s: %s", options->capture, strerror(errno));
 	recorder_init(recorder, options, report);
 	run_on_own_clock(recorder, options->start);
-	error = capture_writer_close(recorder->writer) ?: recorder->error;
+	error = capture_writer_close(recorder->writer);
+	error = recorder->error ?: error;
 	if (error)
 		return command_fail("%s: %s", options->capture, strerror(-error));
 	if (report_failures(report))

@@ -15,8 +15,9 @@
 const struct scenario scenarios[] = {
 	{ "outgoing", EVENT_OA, 24, "OAA OCI OAI OTS 2s OA 5s OD" },
 	{ "outgoing-busy", EVENT_OCPB, 4, "OCI OAI OCPB" },
-	{ "outgoing-no-answer", EVENT_ONA, 4, "OAI OTS 5s ONA" },
+	{ "outgoing-no-answer", EVENT_ONA, 4, "OCI OAI OTS 5s ONA" },
 	{ "outgoing-no-route", EVENT_ORSF, 1, "OCI OAI ORSF" },
+	{ "outgoing-service", EVENT_OAI, 1, "OAI OTS 2s OA 5s OD" },
 	{ "outgoing-abandoned", EVENT_OAB, 3, "OCI OAI OTS 2s OAB" },
 	{ "outgoing-mid-call", EVENT_OMC, 1, "OCI OAI OTS 2s OA 2s OMC 3s OD:called" },
 	{ "outgoing-forwarded", EVENT_OA, 1, "OCI:forwarded OAI OTS 2s OA 5s OD" },

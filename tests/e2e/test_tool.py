@@ -1,0 +1,41 @@
+"""What all the commands of `spirits` share."""
+import os
+import re
+import subprocess
+
+import pytest
+
+from harness import tree
+
+COMMANDS = ["decode", "vectors", "watch", "replay", "sim", "passwd"]
+
+
+def test_help_and_version():
+    assert set(re.findall(r"^  (\w+)  ", tree.spirits("--help").stdout, re.M)) == set(COMMANDS)
+    assert re.fullmatch(r"spirits \d+\.\d+\.\d+\n", tree.spirits("--version").stdout)
+    assert "Usage" in tree.spirits(status=2).stderr
+    assert "unknown command 'decdoe'" in tree.spirits("decdoe", status=2).stderr
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_command_has_help(command):
+    text = tree.spirits(command, "--help").stdout
+    assert text == tree.spirits("help", command).stdout
+    assert f"spirits {command}" in text.split("Examples:")[1]
+    assert f"Try 'spirits {command} --help'" in tree.spirits(command, "--no-such-option", status=2).stderr
+
+
+@pytest.mark.parametrize("command", [[], ["decode"], ["vectors"], ["sim"]], ids=str)
+def test_the_examples_work_as_typed(command, tmp_path):
+    examples = tree.spirits(*command, "--help").stdout.split("Examples:\n")[1].splitlines()
+    for example in (line for line in examples if "--stp" not in line):
+        done = subprocess.run(["bash", "-eo", "pipefail", "-c", example], cwd=tmp_path, capture_output=True, timeout=60,
+                              env={**os.environ, "PATH": f"{tree.BUILD}:{os.environ['PATH']}"})
+        assert done.returncode == 0 and (done.stdout or "--write" in example or ">" in example), (example, done.stderr)
+
+
+def test_output_that_cannot_be_written_is_a_failure():
+    with open("/dev/full", "w") as full:
+        done = subprocess.run([tree.SPIRITS, "decode", tree.shared("captures/camel.pcap")], stdout=full,
+                              stderr=subprocess.PIPE, timeout=60)
+    assert done.returncode == 1 and b"cannot write" in done.stderr
