@@ -167,6 +167,8 @@ static const char *answer_fault(enum step step, const struct tcap_component *ans
 	return state == MAP_CSI_ACTIVE || (state == MAP_CSI_UNSAID && step != STEP_ASKING) ? NULL : "it is still off";
 }
 
+static void switching_on_ended(struct mark *mark);
+
 static void on_answer(void *priv, const struct mapper_component *answer)
 {
 	struct mark *mark = priv;
@@ -174,6 +176,9 @@ static void on_answer(void *priv, const struct mapper_component *answer)
 	mark->dialogue = NULL;
 	mark->why = answer_fault(mark->step, answer ? answer->tcap : NULL);
 	mark->outcome = mark->why ? OUTCOME_NO : OUTCOME_YES;
+	/* The very next message may be the first event, which a subscription that is still pending would miss. */
+	if (mark->outcome == OUTCOME_YES && mark->step != STEP_SWITCHING_OFF)
+		switching_on_ended(mark);
 }
 
 void hlr_mark_saved(void *waiter, bool saved)

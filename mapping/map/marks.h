@@ -25,7 +25,7 @@ struct hlr_mark_record {
 	bool ours; /* we have asked for it to be switched on, and it may be */
 };
 
-/* Called only from hlr_marks_tick(). They may call hlr_marks_want(). */
+/* Called from hlr_marks_tick(), and from mapper_receive() when the HLR agrees. They may call hlr_marks_want(). */
 struct hlr_marks_hooks {
 	void (*result)(void *priv, const struct number *line, bool agreed);
 	/* If `waiter` is not NULL, call hlr_mark_saved() with it, at once or later. */

@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 
-from harness import hlr as mobile, tree, tshark, wire
+from harness import hlr as mobile, sim, tree, tshark, wire
 from harness.gateway import Gateway
 from harness.sip import Client, spirits_body
 from harness.stp import Stp
@@ -86,6 +86,35 @@ def test_a_refusal_or_silence_ends_the_subscription(tmp_path, stp, hlr):
     assert read_by_tshark(tmp_path, hlr, "sccp.called.digits", "sccp.calling.digits", "gsm_old.invokeProblem",
                           "tcap.result")[2:] == [
         ("12025550161", "12025550700", "", ""), ("", "", "1", "0"), ("", "", "", "1")]
+
+
+def test_the_simulated_hlr_and_the_gateway_agree(tmp_path, stp):
+    with (sim.live(stp, "--hlr", "--hlr-unknown", THEIRS, "-p", "map", "--script", "REG", "--duration", "60s") as live,
+          stp.gateway(tmp_path, LINES) as gateway, Client(gateway) as alice):
+        assert "playing the HLR" in live.process.stderr.readline()
+        subscription = watch(alice, OURS)
+        notifies = [subscription.notify()]
+        notifies += [] if notifies[0].body else [subscription.notify()]
+        assert (notifies[-1].state, notifies[-1].events[0]["name"]) == ("active", "REG")
+        assert watch(alice, THEIRS).notify().state == "terminated;reason=noresource"
+        subscription.unsubscribe()
+        live.until(hlr="off")
+
+
+def test_tshark_reads_the_simulated_hlr(tmp_path, stp):
+    identity = wire.ber(0xa0, wire.ber(0x81, b"\x91" + mobile.tbcd(OURS[1:])))
+    scf = b"\x91" + mobile.tbcd("12025550700")
+    switch_on = wire.ber(0x30, identity, wire.ber(0x81, scf), bytes.fromhex("a406 800107 820101"))
+    ask = wire.ber(0x30, identity, bytes.fromhex("a103 830107"), wire.ber(0x82, scf))
+    with stp.switch("gw") as peer, sim.live(stp, "--hlr", "--duration", "60s") as live:
+        assert "playing the HLR" in live.process.stderr.readline()
+        scf_side = mobile.Hlr(peer)
+        for code, argument in ((mobile.INTERROGATION, ask), (mobile.MODIFICATION, switch_on)):
+            peer.send(wire.udt(mobile.begin(code, mobile.ANY_TIME_INFO_HANDLING, code, argument),
+                               called=wire.address(6, 1), calling=wire.address(147, 2)))
+            scf_side.receive()
+    assert read_by_tshark(tmp_path, scf_side, "gsm_old.localValue", "e164.msisdn", "gsm_map.ms.csi_Active_element") == [
+        ("62", "12025550700", ""), ("65", "12025550700", "1")]
 
 
 @pytest.mark.parametrize("lines, cause", [

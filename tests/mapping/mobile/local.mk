@@ -5,4 +5,5 @@ check_PROGRAMS += \
 
 EXTRA_DIST += \
 	tests/mapping/mobile/event_log.h \
-	tests/mapping/mobile/network.h
+	tests/mapping/mobile/network.h \
+	tests/vectors/map.tsv

@@ -125,6 +125,16 @@ TEST(both_versions_register_move_and_leave)
 	}
 }
 
+/* The simulator's captures put the other builders before tshark. These are the octets of vectors that it reads. */
+TEST(cancel_location_is_encoded_as_in_the_vectors)
+{
+	const struct asn1_bytes v2 = map_build_cancel_location(&home, 2, true);
+	const struct asn1_bytes v3 = map_build_cancel_location(&home, 3, true);
+
+	assert_string_equal(osmo_hexdump_nospc(v2.data, v2.len), "040800010121436587f9");
+	assert_string_equal(osmo_hexdump_nospc(v3.data, v3.len), "a30d040800010121436587f90a0101");
+}
+
 TEST(an_error_or_an_abort_denies_a_registration)
 {
 	const struct tcap_component request = invoke(MAP_UPDATE_LOCATION, hex(""));
@@ -260,6 +270,8 @@ int main(void)
 		cmocka_unit_test_setup_teardown(note_mm_event_gives_each_event_with_what_is_known_of_the_cell,
 						network_set_up, network_tear_down),
 		cmocka_unit_test_setup_teardown(both_versions_register_move_and_leave, network_set_up,
+						network_tear_down),
+		cmocka_unit_test_setup_teardown(cancel_location_is_encoded_as_in_the_vectors, network_set_up,
 						network_tear_down),
 		cmocka_unit_test_setup_teardown(an_error_or_an_abort_denies_a_registration, network_set_up,
 						network_tear_down),
