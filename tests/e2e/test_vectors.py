@@ -37,8 +37,10 @@ def test_tshark_reads_the_valid_envelopes(tmp_path, layer):
     rows = [row for row in rows_of(tree.SOURCE / "tests/vectors/envelopes.tsv") if row["layer"] == layer and
             "event=OAI" in row["expect"] and not re.search("user-information|private|padding|ludt", row["id"])]
     preferences = tshark.wrap(tmp_path / "vectors.pcap", [bytes.fromhex(row["hex"]) for row in rows], layer)
-    frames = tshark.fields(tmp_path / "vectors.pcap", "isup.calling", preferences=preferences)
-    assert rows and frames == [{"isup.calling": ["2025550111"]}] * len(rows)
+    frames = tshark.fields(tmp_path / "vectors.pcap", "tcap.otid", "isup.calling", preferences=preferences)
+    assert len(frames) == len(rows) > 0 and all(frame["tcap.otid"] for frame in frames)
+    # tshark finds INAP by its subsystem, which bare TCAP does not have.
+    assert layer == "tcap" or all(frame["isup.calling"] == ["2025550111"] for frame in frames)
 
 
 @pytest.mark.parametrize("expect", [

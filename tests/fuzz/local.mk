@@ -13,3 +13,5 @@ check_PROGRAMS += tests/fuzz/scp_link_fuzz
 check_PROGRAMS += tests/fuzz/subscribe_fuzz
 tests_fuzz_subscribe_fuzz_SOURCES = tests/fuzz/subscribe_fuzz.c tests/sip/rig.c
 check_PROGRAMS += tests/fuzz/smime_fuzz
+check_PROGRAMS += tests/fuzz/mapping_fuzz tests/fuzz/scf_fuzz tests/fuzz/tcap_ansi_fuzz tests/fuzz/tcap_itu_fuzz
+EXTRA_DIST += tests/fuzz/mapping_rig.h tests/fuzz/tcap_rig.h
