@@ -17,7 +17,7 @@ test-programs: $(BUILT_SOURCES)
 .PHONY: test-programs
 
 check-local:
-	SPIRITS_BUILD=$(abs_top_builddir) $(top_srcdir)/tests/run
+	SPIRITS_BUILD='$(abs_top_builddir)' $(top_srcdir)/tests/run
 
 include tests/fuzz/local.mk
 include tests/gw/local.mk
