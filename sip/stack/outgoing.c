@@ -44,9 +44,9 @@ static const char *strict_router(const char *route, size_t *len)
 {
 	const char *uri = route ? strchr(route, '<') : NULL;
 
-	if (!uri++)
-		return NULL;
-	*len = strcspn(uri, ">");
+	if (!uri)
+return NULL;
+*len = strcspn(++uri, ">");
 	for (const char *c = uri; c + 3 <= uri + *len; c++)
 		if (*c == ';' && strncasecmp(c, ";lr", 3) == 0 && strchr(";=>", c[3]))
 			return NULL;

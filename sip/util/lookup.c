@@ -9,6 +9,7 @@
 #include "sip/util/random.h"
 
 #define FIRST_SIZE 64
+#define PREFETCH 16
 
 uint64_t lookup_hash(const void *key, size_t len, uint64_t seed)
 {
@@ -91,7 +92,10 @@ void lookup_walk(struct lookup *lookup, void (*visit)(struct lookup_entry *entry
 	for (size_t i = 0; i < lookup->size; i++) {
 		struct hlist_node *next;
 
-		for (struct hlist_node *node = lookup->buckets[i].first; node; node = next) {
+/* In a large table each entry is a cache miss. */
+if (i + PREFETCH < lookup->size)
+__builtin_prefetch(lookup->buckets[i + PREFETCH].first);
+for (struct hlist_node *node = lookup->buckets[i].first; node; node = next) {
 			next = node->next;
 			visit(entry_of(node), priv);
 		}
