@@ -10,6 +10,7 @@
 #include <netinet/sctp.h>
 #include <netinet/tcp.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <talloc.h>
 
 #include <osmocom/gsm/protocol/ipaccess.h>
@@ -22,6 +23,7 @@
 #define RECONNECT_SECONDS 1
 #define FRAME_MAX (32 + SCCP_MESSAGE_MAX) /* M3UA with a routing context */
 #define M3UA_DATA_STREAM 1
+#define RUN_MAX 32 /* messages in one turn of the loop */
 
 struct frame {
 	struct llist_head entry;
@@ -125,14 +127,15 @@ int association_send(struct association *association, const struct mtp_message *
 	frame.start = 0;
 	frame.end =
 		is_ipa(association) ? ipa_encode(frame.data, message) : m3ua_encode(frame.data, association, message);
-	rc = association->queued ? -EAGAIN : frame_write(association, &frame);
+	rc = association->queued || association->gathering ? -EAGAIN : frame_write(association, &frame);
 	if (rc != -EAGAIN)
 		return rc;
 	kept = talloc_memdup(association, &frame, offsetof(struct frame, data) + frame.end);
 	OSMO_ASSERT(kept);
 	llist_add_tail(&kept->entry, &association->queue);
 	association->queued++;
-	osmo_fd_write_enable(socket_of(association));
+	if (!association->gathering)
+		osmo_fd_write_enable(socket_of(association));
 	return 0;
 }
 
@@ -154,9 +157,36 @@ void association_drop_queue(struct association *association)
 		frame_free(association, frame);
 }
 
+/* TCP takes many frames in one call. What it leaves, or fails on, is for frame_write(). */
+static void write_run(struct association *association)
+{
+	struct iovec parts[RUN_MAX];
+	struct msghdr header = { .msg_iov = parts };
+	struct frame *frame, *next;
+	ssize_t sent;
+
+	llist_for_each_entry(frame, &association->queue, entry) {
+		parts[header.msg_iovlen++] = (struct iovec){ frame->data + frame->start, frame->end - frame->start };
+		if (header.msg_iovlen == RUN_MAX)
+			break;
+	}
+	sent = sendmsg(socket_of(association)->fd, &header, MSG_DONTWAIT | MSG_NOSIGNAL);
+	llist_for_each_entry_safe(frame, next, &association->queue, entry) {
+		if (sent < (ssize_t)(frame->end - frame->start)) {
+			frame->start += OSMO_MAX(sent, 0);
+			break;
+		}
+		sent -= (ssize_t)(frame->end - frame->start);
+		frame_free(association, frame);
+	}
+}
+
 static void queue_flush(struct association *association)
 {
 	struct frame *frame, *next;
+
+	if (is_ipa(association))
+		write_run(association);
 
 	llist_for_each_entry_safe(frame, next, &association->queue, entry) {
 		if (frame_write(association, frame) < 0) {
@@ -214,6 +244,27 @@ static int read_while_activating(struct association *association, struct osmo_fd
 	return rc;
 }
 
+static bool has_more(const struct association *association)
+{
+	int waiting;
+
+	return association_is_up(association) && ioctl(socket_of(association)->fd, FIONREAD, &waiting) == 0 &&
+	       waiting > 0;
+}
+
+/* The library reads one message in each turn of the loop, and a turn costs more than a call does. */
+static int read_run(struct association *association, struct osmo_fd *ofd, unsigned int what)
+{
+	int rc;
+
+	association->gathering = true;
+	rc = association->library_ready(ofd, what);
+	for (int i = 1; i < RUN_MAX && has_more(association); i++)
+		rc = association->library_ready(ofd, OSMO_FD_READ);
+	association->gathering = false;
+	return rc;
+}
+
 /* Stands before the library's handler for the socket. */
 static int on_ready(struct osmo_fd *ofd, unsigned int what)
 {
@@ -227,13 +278,15 @@ static int on_ready(struct osmo_fd *ofd, unsigned int what)
 	association->mtp->receiving = association;
 	if (association->phase == PHASE_ACTIVATING)
 		rc = read_while_activating(association, ofd, what);
+	else if (association->phase == PHASE_ACTIVE)
+		rc = read_run(association, ofd, what);
 	else
 		rc = association->library_ready(ofd, what);
 	association->mtp->receiving = NULL;
 	if (has_shut_down(association, ofd->fd))
 		osmo_ss7_asp_disconnect(association->asp);
 	manager_poll(association);
-	if ((what & OSMO_FD_WRITE) && association->queued)
+	if (association->queued && association_is_up(association))
 		queue_flush(association);
 	return rc;
 }

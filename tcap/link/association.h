@@ -41,6 +41,7 @@ struct association {
 
 	struct llist_head queue;
 	size_t queued;
+	bool gathering; /* a run of messages is being read: their answers leave together */
 };
 
 struct mtp {
