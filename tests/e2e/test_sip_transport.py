@@ -1,4 +1,5 @@
 """Where responses and NOTIFYs go: routes, names, connections and address families."""
+import select
 import socket
 
 import pytest
@@ -175,22 +176,22 @@ def is_closed(connection):
 
 
 def test_connections_are_limited(tmp_path):
-    with Gateway(tmp_path, "sip limit connections 2") as gateway:
+    with Gateway(tmp_path, "sip limit connections 2\nsip t1 10") as gateway:
         with Client(gateway, transport="tcp") as first, Client(gateway, transport="tcp") as second:
             assert first.request("OPTIONS").status == second.request("OPTIONS").status == 200
             with Client(gateway, transport="tcp") as third:
                 third.send(third.build("OPTIONS"))
                 assert is_closed(third.link)
-            silent = [socket.create_connection(first.server) for _ in range(200)]
-            assert is_closed(silent[-1]) and first.request("OPTIONS").status == 200
-            for connection in silent:
-                connection.close()
+            mute = [socket.create_connection(first.server) for _ in range(200)]
+            wait_for(lambda: first.request("OPTIONS") and len(select.select(mute, [], [], 0)[0]) > 150, "their eviction")
 
         def served():
             with Client(gateway, transport="tcp") as again:
                 again.send(again.build("OPTIONS"))
                 return again.poll()
         wait_for(served, "a free connection")
+        for connection in mute:
+            connection.close()
 
 
 def test_without_a_store_shutdown_asks_subscribers_to_come_back(tmp_path):

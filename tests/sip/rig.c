@@ -236,10 +236,10 @@ void rig_subscribe(struct rig_dialog *dialog, unsigned int expires, const char *
 	snprintf(dialog->last, sizeof(dialog->last),
 		 "SUBSCRIBE sip:example.net SIP/2.0\r\nVia: SIP/2.0/UDP 192.0.2.2:5070;branch=z9hG4bK%u\r\n"
 		 "From: <sip:alice@example.net>;tag=a\r\nTo: %s\r\nCall-ID: call-%u\r\nCSeq: %u SUBSCRIBE\r\n"
-		 "Contact: <sip:alice@192.0.2.2:5070>\r\nP-Asserted-Identity: <sip:alice@example.net>\r\n"
+		 "Contact: <sip:alice@%s>\r\nP-Asserted-Identity: <sip:alice@example.net>\r\n"
 		 "Event: %s\r\nExpires: %u\r\nContent-Type: " SPIRITS_MEDIA_TYPE "\r\n\r\n%s%s%s",
-		 ++rig.serial, dialog->to, dialog->id, ++dialog->cseq, dialog->package, expires,
-		 events ? "<spirits-event xmlns='" SPIRITS_NAMESPACE "'>" : "", events ?: "",
+		 ++rig.serial, dialog->to, dialog->id, ++dialog->cseq, dialog->contact ?: "192.0.2.2:5070",
+		 dialog->package, expires, events ? "<spirits-event xmlns='" SPIRITS_NAMESPACE "'>" : "", events ?: "",
 		 events ? "</spirits-event>" : "");
 	rig_input(dialog->last);
 	if (rig.sent_count > next && osmo_str_startswith(rig.sent[next % RIG_MESSAGES].text.data, "SIP/2.0 20"))

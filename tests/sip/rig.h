@@ -72,6 +72,7 @@ struct rig_dialog {
 	unsigned int id;
 	unsigned int cseq;
 	const char *package;
+	const char *contact; /* host:port; NULL for the peer's own */
 	char to[128];
 	char last[4096];
 };

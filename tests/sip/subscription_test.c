@@ -326,6 +326,15 @@ TEST(numbers_compare_in_their_international_form_and_return_as_written)
 	assert_contains(expect_notify("terminated"), "<CalledPartyNumber>12025550143<");
 }
 
+TEST(a_subscriber_behind_a_nat_is_notified_where_it_came_from)
+{
+	rig_start();
+	rig_subscribe(&(struct rig_dialog){ .contact = "10.10.2.2:9999" }, 600, TA);
+	expect("SIP/2.0 200");
+	expect("NOTIFY sip:alice@10.10.2.2:9999 ");
+	assert_memory_equal(&rig.sent[rig.sent_count - 1].flow.remote, &rig.peer.remote, sizeof(rig.peer.remote));
+}
+
 static void note_trace(void *priv, const char *text)
 {
 	text_join(priv, text, "\n");
@@ -389,6 +398,7 @@ int main(void)
 		RIG_TEST(whatever_is_wrong_with_a_disposition_the_call_continues),
 		RIG_TEST(no_call_is_held_for_a_subscriber_that_is_stuck),
 		RIG_TEST(numbers_compare_in_their_international_form_and_return_as_written),
+		RIG_TEST(a_subscriber_behind_a_nat_is_notified_where_it_came_from),
 		RIG_TEST(the_trace_says_why_nothing_was_sent),
 		RIG_TEST(the_console_pages_and_ends_them),
 	};

@@ -11,6 +11,7 @@
 #include "sip/stack/internal.h"
 
 #define BATCH 32
+#define ERRORS_AT_ONCE 512
 #define SOCKET_BUFFER (4 << 20)
 /* A burst is no overload: the socket must have been behind for this long. */
 #define CONGESTION_AFTER (250 * SIP_MSEC)
@@ -37,7 +38,7 @@ struct socket {
 struct datagrams {
 	struct sip_stack *stack;
 	int64_t congested_at;
-	bool congested;
+	const struct socket *congested;
 
 	struct batch out;
 	struct text out_data;
@@ -133,7 +134,8 @@ static void read_errors(struct socket *socket)
 	char quote[1024];
 	ssize_t len;
 
-	for (int i = 0; i < BATCH && (len = recv(socket->fd.fd, quote, sizeof(quote) - 1, MSG_ERRQUEUE)) >= 0; i++) {
+	for (int i = 0; i < ERRORS_AT_ONCE && (len = recv(socket->fd.fd, quote, sizeof(quote) - 1, MSG_ERRQUEUE)) >= 0;
+	     i++) {
 		quote[len] = '\0';
 		client_bounced(socket->datagrams->stack, quote);
 	}
@@ -147,7 +149,8 @@ static void watch_backlog(struct socket *socket, bool batch_full)
 	socklen_t len = sizeof(memory);
 	int64_t now;
 
-	datagrams->congested = false;
+	if (datagrams->congested == socket)
+		datagrams->congested = NULL;
 	if (!batch_full || getsockopt(socket->fd.fd, SOL_SOCKET, SO_MEMINFO, memory, &len) < 0) {
 		socket->behind_since = 0;
 		return;
@@ -160,7 +163,7 @@ static void watch_backlog(struct socket *socket, bool batch_full)
 		socket->behind_since = now;
 	if (memory[SK_MEMINFO_RMEM_ALLOC] > memory[SK_MEMINFO_RCVBUF] / 2 &&
 	    (now - socket->behind_since > CONGESTION_AFTER || now - datagrams->congested_at < CONGESTION_MEMORY)) {
-		datagrams->congested = true;
+		datagrams->congested = socket;
 		datagrams->congested_at = now;
 	}
 }
@@ -190,9 +193,10 @@ static int socket_readable(struct osmo_fd *fd, unsigned int what)
 	int count = recvmmsg(fd->fd, datagrams->in.headers, BATCH, 0, NULL);
 
 	(void)what;
+	/* Errors come first, and dead peers must not keep the living from being read. */
 	if (count < 0) {
 		read_errors(socket);
-		return 0;
+		count = recvmmsg(fd->fd, datagrams->in.headers, BATCH, 0, NULL);
 	}
 	watch_backlog(socket, count == BATCH);
 	for (int i = 0; i < count; i++) {

@@ -2,6 +2,7 @@
 #include "sip/stack/transport/gate.h"
 
 #include <fcntl.h>
+#include <limits.h>
 #include <netinet/tcp.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -10,26 +11,36 @@
 
 #include "sip/stack/internal.h"
 #include "sip/stack/transport/parser.h"
+#include "sip/stack/transport/stream.h"
 
 #define SEARCH_MOST 4096
 #define OTHER_DESCRIPTORS 128 /* links, console, HTTP and files */
 #define KEEPALIVE_SECONDS 120
 #define REFUSALS_AT_ONCE 64
+#define MUTE_IN_T1 20 /* 10 s with the usual T1 */
+#define EVICTION_SLICE 256
+#define EVICTION_PAUSE (50 * SIP_MSEC)
+
+static bool end_of(struct sip_address *address, int fd, bool far)
+{
+	struct osmo_sockaddr end = { 0 };
+	socklen_t len = sizeof(end);
+
+	if ((far ? getpeername(fd, &end.u.sa, &len) : getsockname(fd, &end.u.sa, &len)) < 0 ||
+	    end.u.sa.sa_family == AF_UNIX)
+		return false;
+	sip_address_from_socket(address, &end.u.sa);
+	return true;
+}
 
 static bool listens_on(int fd, const struct sip_address *wanted)
 {
-	struct osmo_sockaddr bound = { 0 };
 	struct sip_address address;
 	int listening = 0;
 	socklen_t len = sizeof(listening);
 
-	if (getsockopt(fd, SOL_SOCKET, SO_ACCEPTCONN, &listening, &len) < 0 || !listening)
-		return false;
-	len = sizeof(bound);
-	if (getsockname(fd, &bound.u.sa, &len) < 0 || bound.u.sa.sa_family == AF_UNIX)
-		return false;
-	sip_address_from_socket(&address, &bound.u.sa);
-	return memcmp(&address, wanted, sizeof(address)) == 0;
+	return getsockopt(fd, SOL_SOCKET, SO_ACCEPTCONN, &listening, &len) == 0 && listening &&
+	       end_of(&address, fd, false) && memcmp(&address, wanted, sizeof(address)) == 0;
 }
 
 bool gate_attach(struct listener *listener)
@@ -52,34 +63,79 @@ bool gate_attach(struct listener *listener)
 }
 
 /* Descriptors are given out lowest first, so refusing the high ones bounds their number. */
-static bool descriptors_spent(const struct sip_stack *stack)
+static int lowest_free(const struct sip_stack *stack)
 {
-	rlim_t most = (rlim_t)stack->config->max_connections + OTHER_DESCRIPTORS;
 	int next = fcntl(stack->alarm.fd, F_DUPFD_CLOEXEC, 0);
-	struct rlimit limit;
 
 	if (next < 0)
-		return true;
+		return INT_MAX;
 	close(next);
-	if (next >= OTHER_DESCRIPTORS && getrlimit(RLIMIT_NOFILE, &limit) == 0)
-		most = OSMO_MIN(most, limit.rlim_cur - OTHER_DESCRIPTORS / 2);
-	return (rlim_t)next >= most;
+	return next;
 }
 
-void gate_guard(struct sip_stack *stack)
+static int descriptors_most(const struct sip_stack *stack)
 {
-	if (!descriptors_spent(stack))
-		return;
-	for (size_t i = 0; i < stack->listeners.count; i++) {
-		const struct listener *listener = &stack->listeners.all[i];
-		int caller;
+	rlim_t most = (rlim_t)stack->config->max_connections + OTHER_DESCRIPTORS;
+	struct rlimit limit;
 
-		for (int n = 0; listener->primary && n < REFUSALS_AT_ONCE; n++) {
-			caller = accept4(listener->fd, NULL, NULL, SOCK_CLOEXEC);
-			if (caller < 0)
-				break;
-			close(caller);
+	if (getrlimit(RLIMIT_NOFILE, &limit) == 0)
+		most = OSMO_MIN(most, limit.rlim_cur - OTHER_DESCRIPTORS / 2);
+	return (int)most;
+}
+
+/* A connection to one of our listeners that has brought no SIP, and that we have long had nothing to say to. */
+static bool is_mute(const struct sip_stack *stack, int fd)
+{
+	const struct listener *listener = stack->listeners.all, *end = listener + stack->listeners.count;
+	struct sip_flow flow;
+	struct sip_address local;
+	struct tcp_info info;
+	socklen_t len = sizeof(info);
+
+	if (getsockopt(fd, IPPROTO_TCP, TCP_INFO, &info, &len) < 0 || info.tcpi_state != TCP_ESTABLISHED ||
+	    info.tcpi_last_data_sent < MUTE_IN_T1 * stack->config->t1_ms || !end_of(&local, fd, false) ||
+	    !end_of(&flow.remote, fd, true))
+		return false;
+	while (listener < end && !(listener->primary && listener_covers(listener, &local)))
+		listener++;
+	if (listener == end)
+		return false;
+	flow.transport = listener->config.transport;
+	return !streams_know(stack->streams, &flow);
+}
+
+/* Sofia starts no timer for such a connection, so it would keep its place for ever. */
+static void evict_mute(struct gate *gate, struct sip_stack *stack, int most)
+{
+	for (int i = 0; i < EVICTION_SLICE; i++) {
+		gate->cursor = (gate->cursor + 1) % most;
+		if (is_mute(stack, gate->cursor) && shutdown(gate->cursor, SHUT_RDWR) == 0)
 			stack_count(stack, STACK_DROPPED_CONNECTIONS);
-		}
 	}
+}
+
+static void turn_away(struct sip_stack *stack, const struct listener *listener)
+{
+	int caller;
+
+	for (int i = 0; i < REFUSALS_AT_ONCE && (caller = accept4(listener->fd, NULL, NULL, SOCK_CLOEXEC)) >= 0; i++) {
+		close(caller);
+		stack_count(stack, STACK_DROPPED_CONNECTIONS);
+	}
+}
+
+void gate_guard(struct gate *gate, struct sip_stack *stack)
+{
+	int next = lowest_free(stack);
+	int most = next < OTHER_DESCRIPTORS ? INT_MAX : descriptors_most(stack);
+
+	if (next < most / 2)
+		return;
+	if (monotonic_now() >= gate->next_eviction) {
+		gate->next_eviction = monotonic_now() + EVICTION_PAUSE;
+		evict_mute(gate, stack, most);
+	}
+	for (size_t i = 0; next >= most && i < stack->listeners.count; i++)
+		if (stack->listeners.all[i].primary)
+			turn_away(stack, &stack->listeners.all[i]);
 }

@@ -7,7 +7,14 @@
 
 struct sip_stack;
 
+/* All zeros at first. */
+struct gate {
+	int cursor;
+	int64_t next_eviction;
+};
+
 /* Sets `listener->fd`, and the options that its connections inherit. */
 bool gate_attach(struct listener *listener);
-/* Call before sofia may accept: turns callers away while the process has too many descriptors open. */
-void gate_guard(struct sip_stack *stack);
+/* Call before sofia may accept. Once the process has half of its descriptors open, it closes connections that have
+ * stayed mute; with all of them open, it turns callers away. */
+void gate_guard(struct gate *gate, struct sip_stack *stack);

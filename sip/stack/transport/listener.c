@@ -24,6 +24,14 @@ void listeners_init(struct listeners *listeners, const struct sip_config *config
 		listeners_add(listeners, &config->listen[i]);
 }
 
+bool listener_covers(const struct listener *listener, const struct sip_address *local)
+{
+	const struct sip_address *own = &listener->config.address;
+
+	return own->port == local->port && sip_address_is_ip4(own) == sip_address_is_ip4(local) &&
+	       (sip_address_is_any(own) || sip_address_same_host(own, local));
+}
+
 const struct listener *listener_at(struct listeners *listeners, const struct listener *listener,
 				   const struct sip_address *local)
 {
@@ -110,11 +118,8 @@ const struct listener *listeners_find(struct listeners *listeners, enum sip_tran
 {
 	for (size_t i = 0; i < listeners->count; i++) {
 		const struct listener *listener = &listeners->all[i];
-		const struct sip_address *own = &listener->config.address;
 
-		if (listener->config.transport == transport && own->port == local->port &&
-		    sip_address_is_ip4(own) == sip_address_is_ip4(local) &&
-		    (sip_address_is_any(own) || sip_address_same_host(own, local)))
+		if (listener->config.transport == transport && listener_covers(listener, local))
 			return listener_at(listeners, listener, local);
 	}
 	return &listeners->all[0];

@@ -26,6 +26,9 @@ struct listeners {
 
 void listeners_init(struct listeners *listeners, const struct sip_config *config);
 
+/* Whether it takes what is sent to this address and port. */
+bool listener_covers(const struct listener *listener, const struct sip_address *local);
+
 /* The listener itself, or for a wildcard its entry for one local address, or for the one that reaches `remote`. */
 const struct listener *listener_at(struct listeners *listeners, const struct listener *listener,
 				   const struct sip_address *local);

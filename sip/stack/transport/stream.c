@@ -38,6 +38,7 @@ struct streams {
 	struct sip_stack *stack;
 	tport_t *master;
 	struct lookup connections;
+	struct gate gate;
 };
 
 static uint64_t flow_hash(const struct sip_flow *flow)
@@ -52,8 +53,7 @@ static struct connection *connection_of(const tport_t *tport)
 
 static struct connection *connection_find(const struct streams *streams, const struct sip_flow *flow, const char *name)
 {
-	lookup_for_each(entry, &streams->connections, flow_hash(flow))
-	{
+	lookup_for_each(entry, &streams->connections, flow_hash(flow)) {
 		struct connection *connection = container_of(entry, struct connection, entry);
 
 		if (connection->flow.transport != flow->transport ||
@@ -251,6 +251,11 @@ enum stream_result streams_send(struct streams *streams, const struct sip_flow *
 	return result;
 }
 
+bool streams_know(const struct streams *streams, const struct sip_flow *flow)
+{
+	return connection_find(streams, flow, NULL);
+}
+
 bool streams_usable(const struct streams *streams, const struct sip_flow *flow)
 {
 	const struct connection *connection = connection_find(streams, flow, NULL);
@@ -309,7 +314,9 @@ const char *streams_listen(struct streams *streams, struct listener *listener)
 
 static void before_step(void *priv)
 {
-	gate_guard(((struct streams *)priv)->stack);
+	struct streams *streams = priv;
+
+	gate_guard(&streams->gate, streams->stack);
 }
 
 static int streams_destroy(struct streams *streams)

@@ -32,6 +32,8 @@ const char *streams_listen(struct streams *streams, struct listener *listener);
 enum stream_result streams_send(struct streams *streams, const struct sip_flow *flow, const char *name,
 				const char *data, size_t len, struct stream_waiter *waiter);
 
+/* Whether the flow has a connection that has carried any SIP. */
+bool streams_know(const struct streams *streams, const struct sip_flow *flow);
 /* Whether the flow has a connection that is fit for our requests: we made it, or its peer has authenticated. */
 bool streams_usable(const struct streams *streams, const struct sip_flow *flow);
 /* The peer has authenticated, so the connection may stay idle for as long as it likes. */
