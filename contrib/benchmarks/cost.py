@@ -134,7 +134,7 @@ def decode(bench: Bench) -> None:
     ours, theirs = [], []
     for _ in range(bench.rounds):
         ours.append(seconds_of(spirits, "decode", "--json", capture))
-        theirs.append(seconds_of("tshark", "-n", "-r", capture, "-T", "fields", *(f"-e{field}" for field in TSHARK_FIELDS)))
+        theirs.append(seconds_of("tshark", "-n", "-r", capture, "-Tfields", *("-e" + name for name in TSHARK_FIELDS)))
     print(f"Decoding {calls:,} INAP calls, {capture.stat().st_size / 1e6:.0f} MB")
     bench.show("spirits decode --json", [wall for wall, _ in ours], "s")
     bench.show("tshark -T fields", [wall for wall, _ in theirs], "s")

@@ -131,8 +131,8 @@ class Server:
         with socket.socket(type=socket.SOCK_DGRAM) as probe:
             probe.bind((self.bench.subscriber, 0))
             probe.settimeout(0.02)
-            probe.sendto(b"OPTIONS sip:bench SIP/2.0\r\nVia: SIP/2.0/UDP %s:%d;branch=z9hG4bK1\r\nFrom: <sip:a@b>;tag=1\r\n"
-                         b"To: <sip:a@b>\r\nCall-ID: 1\r\nCSeq: 1 OPTIONS\r\nContent-Length: 0\r\n\r\n"
+            probe.sendto(b"OPTIONS sip:bench SIP/2.0\r\nVia: SIP/2.0/UDP %s:%d;branch=z9hG4bK1\r\nCall-ID: 1\r\n"
+                         b"From: <sip:a@b>;tag=1\r\nTo: <sip:a@b>\r\nCSeq: 1 OPTIONS\r\nContent-Length: 0\r\n\r\n"
                          % (self.bench.subscriber.encode(), probe.getsockname()[1]), (self.address, 5060))
             with contextlib.suppress(TimeoutError):
                 return bool(probe.recv(4096))
@@ -142,14 +142,15 @@ class Server:
         """Microseconds so far, of all threads of the process and its children, in the kernel too."""
         main = Path(f"/proc/{self.process.pid}")
         children = (main / f"task/{self.process.pid}/children").read_text().split()
-        tasks = [task for process in [main, *(Path("/proc", pid) for pid in children)] for task in process.glob("task/*")]
+        tasks = [task for pid in [main.name, *children] for task in Path("/proc", pid).glob("task/*")]
         return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1000
 
     def memory(self, field: str = "VmRSS") -> int:
         return 1024 * int(re.findall(field + r":\s*(\d+)", Path(f"/proc/{self.process.pid}/status").read_text())[0])
 
     def start_load(self, **arguments: object) -> "subprocess.Popen[str]":
-        arguments = {"local": self.bench.subscriber, "server": self.address, "stp": self.stp and self.stp.address, **arguments}
+        arguments = {"local": self.bench.subscriber, "server": self.address, "stp": self.stp and self.stp.address,
+                     **arguments}
         load = subprocess.Popen([self.bench.load, *(f"{name}={value}" for name, value in arguments.items())],
                                 stdout=subprocess.PIPE, text=True)
         self.bench.stack.callback(load.kill)
@@ -208,8 +209,8 @@ class Gateway(Server):
 
 def start_kamailio(bench: "Bench") -> Server:
     kamailio = Server(bench)
-    kamailio.start(shutil.which("kamailio") or "/usr/sbin/kamailio", "-f", kamailio.folder / "cfg", "-DD", "-E", "-x", "tlsf",
-                   "-X", "tlsf", "-m", 512, "-M", 32, "-Y", kamailio.folder, config=KAMAILIO)
+    kamailio.start(shutil.which("kamailio") or "/usr/sbin/kamailio", "-f", kamailio.folder / "cfg", "-DD", "-E",
+                   "-x", "tlsf", "-X", "tlsf", "-m", 512, "-M", 32, "-Y", kamailio.folder, config=KAMAILIO)
     wait_for(kamailio.answers_sip, "Kamailio")
     return kamailio
 
@@ -217,7 +218,8 @@ def start_kamailio(bench: "Bench") -> Server:
 def start_floor(bench: "Bench") -> Server:
     floor = Server(bench)
     floor.stp = start_stp(bench)
-    floor.start(bench.load, "floor=1", f"local={bench.subscriber}", f"server={floor.address}", f"stp={floor.stp.address}")
+    floor.start(bench.load, "floor=1", f"local={bench.subscriber}", f"server={floor.address}",
+                f"stp={floor.stp.address}")
     wait_for(floor.log, "the floor's server")
     return floor
 

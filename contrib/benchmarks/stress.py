@@ -60,11 +60,13 @@ def overload(bench: Bench) -> None:
     after = gateway.load(subscribes=1000, first=ELSEWHERE)
     gateway.kill()
     accepted, shed = counters["notifier_started"] - sample, counters["notifier_dropped_overload"]
-    print(f"Overload: {2 * capacity:,} SUBSCRIBEs a second, twice what one core carries, and {CALL_RATE:,} calls, for {seconds} s")
+    unread = counters["sip_dropped_unread"]
+    print(f"Overload: {2 * capacity:,} SUBSCRIBEs a second, twice what one core carries, "
+          f"and {CALL_RATE:,} calls, for {seconds} s")
     bench.show("accepted", [accepted], "")
     bench.show("answered 503, and counted", [shed], "", least=1)
-    bench.show("dropped by the socket, and counted", [counters["sip_dropped_unread"]], "")
-    bench.show("neither accepted nor counted", [max(0, offered - accepted - shed - counters["sip_dropped_unread"])], "", most=0)
+    bench.show("dropped by the socket, and counted", [unread], "")
+    bench.show("neither accepted nor counted", [max(0, offered - accepted - shed - unread)], "", most=0)
     bench.show("refusals without Retry-After", [result["refused"] - result["retry_afters"]], "", most=0)
     bench.show("calls not answered", [calls - result["answered"]], "", most=0)
     bench.show("99% of calls answered within", [result["p99"]], "ms")
@@ -79,8 +81,8 @@ def soak(bench: Bench) -> None:
     assert gateway.stp
     faithful = gateway.start_load(local=bench.new_address(), subscribes=1, kind="all", linger=seconds + 15)
     switch = subprocess.Popen([bench.build / "spirits", "sim", "--stp", f"{gateway.stp.address}:5000", "--quiet",
-                               "--calls", str(300 * seconds), "--rate", "300", "--pause", "200ms", "--line", "2020000000",
-                               "--lines", str(lines)])
+                               "--calls", str(300 * seconds), "--rate", "300", "--pause", "200ms",
+                               "--line", "2020000000", "--lines", str(lines)])
     bench.stack.callback(switch.kill)
     memory, received, started = [], 0.0, time.monotonic()
     while time.monotonic() < started + seconds:

@@ -40,11 +40,13 @@ def without_detail(event):
 
 
 CAPTURES = {
-    "inap_cs1plus_call.pcap": ("2025550111", {"type": "INDPs", "name": "OA", "mode": "N", "CallingPartyNumber": "2025550111",
+    "inap_cs1plus_call.pcap": ("2025550111", {"type": "INDPs", "name": "OA", "mode": "N",
+                                              "CallingPartyNumber": "2025550111",
                                               "CalledPartyNumber": "0114402079460123"}),
     "ansi_map_win.pcap": ("4518", {"type": "INDPs", "name": "TA", "mode": "N", "CalledPartyNumber": "4518",
                                    "CallingPartyNumber": "208"}),
-    "ansi_map_ota.pcap": ("634501", {"type": "userprof", "name": "REG", "CalledPartyNumber": "634501", "Cell-ID": "12-6-1"}),
+    "ansi_map_ota.pcap": ("634501", {"type": "userprof", "name": "REG", "CalledPartyNumber": "634501",
+                                     "Cell-ID": "12-6-1"}),
 }
 
 
@@ -52,7 +54,8 @@ def sipp_gets_the_event(folder, gateway, server, capture, transport, unsubscribe
     line, expected = CAPTURES[capture]
     package = "spirits-user-prof" if expected["name"] in MOBILITY else "spirits-INDPs"
     steps = sipp.subscriber(spirits_body((expected["name"], line)), package) + sipp.answer_notify()
-    with sipp.Sipp(folder, server, steps + (sipp.unsubscribe(package) if unsubscribes else ""), transport) as subscriber:
+    steps += sipp.unsubscribe(package) if unsubscribes else ""
+    with sipp.Sipp(folder, server, steps, transport) as subscriber:
         subscriber.wait_for_notifies(1)
         gateway.feed(tree.shared("captures/" + capture))
         first, notify, *_ = subscriber.finish()
@@ -70,7 +73,6 @@ def test_sipp_gets_the_event_of_a_real_capture(tmp_path, gateway, capture, trans
 
 @pytest.mark.parametrize("near, far", [("udp", "udp"), ("udp", "tcp"), ("tcp", "udp")])
 def test_sipp_through_a_record_routing_kamailio(tmp_path, gateway, near, far):
-    # The request is for the gateway, so that the digest's uri is still right when it arrives.
     with Kamailio(tmp_path, proxy_to(gateway, far)) as proxy:
         notify = sipp_gets_the_event(tmp_path, gateway, proxy, "ansi_map_ota.pcap", near, True)
     vias = notify.all("Via")

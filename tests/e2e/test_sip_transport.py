@@ -38,7 +38,8 @@ def test_a_response_goes_to_the_via_port_or_with_rport_to_the_source(gateway):
     with Client(gateway) as sender, Client(gateway, address=sender.address) as named:
         sender.send(sender.build("OPTIONS", headers={"Via": f"SIP/2.0/UDP {named.sent_by};branch={{branch}}"}))
         assert named.receive().status == 200
-        response = sender.request("OPTIONS", headers={"Via": f"SIP/2.0/UDP nat.example:{named.port};rport;branch={{branch}}"})
+        via = f"SIP/2.0/UDP nat.example:{named.port};rport;branch={{branch}}"
+        response = sender.request("OPTIONS", headers={"Via": via})
         assert f";rport={sender.port}" in response["Via"] and f";received={sender.address}" in response["Via"]
 
 
@@ -68,7 +69,7 @@ def test_a_burst_on_a_new_connection_is_whole(gateway):
     with Client(gateway, listen_tcp=True) as far, Client(gateway, transport="tcp") as sender:
         headers = {"P-Asserted-Identity": "<sip:alice@example.net>", "Event": "spirits-INDPs",
                    "Content-Type": "application/spirits-event+xml", "Contact": f"<sip:{far.sent_by};transport=tcp>",
-                   "Via": [f"SIP/2.0/TCP {sender.sent_by};branch={{branch}}", "SIP/2.0/UDP far.example;branch=z9hG4bK1"]}
+                   "Via": [f"SIP/2.0/TCP {sender.sent_by};branch={{branch}}", "SIP/2.0/UDP far;branch=z9hG4bK1"]}
         sender.send(b"".join(sender.build("SUBSCRIBE", headers=headers, body=TA) for _ in range(1500)))
         assert {sender.receive().status for _ in range(1500)} == {200}
         assert len({far.notify()["Call-ID"] for _ in range(1500)}) == 1500 and len(far.streams) == 1
@@ -183,7 +184,7 @@ def test_connections_are_limited(tmp_path):
                 third.send(third.build("OPTIONS"))
                 assert is_closed(third.link)
             mute = [socket.create_connection(first.server) for _ in range(200)]
-            wait_for(lambda: first.request("OPTIONS") and len(select.select(mute, [], [], 0)[0]) > 150, "their eviction")
+            wait_for(lambda: first.request("OPTIONS") and len(select.select(mute, [], [], 0)[0]) > 150, "eviction")
 
         def served():
             with Client(gateway, transport="tcp") as again:

@@ -238,8 +238,9 @@ def test_rubbish_is_counted_and_the_next_message_is_handled(gateway, alice):
 
 
 def test_limits(tmp_path):
-    limits = "sip limit events 2\nsip limit user-subscriptions 2\nsip limit subscriptions 3\nsip limit message-size 2000"
-    with Gateway(tmp_path, limits, USERS) as gateway, Client(gateway) as alice, Client(gateway, "bob", "builder") as bob:
+    limits = ["events 2", "user-subscriptions 2", "subscriptions 3", "message-size 2000"]
+    gateway = Gateway(tmp_path, "".join(f"sip limit {limit}\n" for limit in limits), USERS)
+    with gateway, Client(gateway) as alice, Client(gateway, "bob", "builder") as bob:
         assert_refused(alice.try_subscribe(spirits_body(*[("TA", LINE)] * 3)).response, 413, "more than 2 events")
         assert_refused(alice.try_subscribe(TA + " " * 2000).response, 413, "2000 bytes")
         with Client(gateway, transport="tcp") as large:

@@ -39,7 +39,7 @@ def proxy_to(server, transport="udp", record_route=True, script=""):
 
 
 class Kamailio:
-    """`route` is the inside of request_route; `setup` loads more modules and sets parameters. Both may use {address}."""
+    """`route` is the inside of request_route; `setup` loads more modules and sets parameters. Both know {address}."""
 
     sip_port = 5060
 

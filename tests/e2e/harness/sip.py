@@ -101,7 +101,8 @@ class Message:
         if not self.body:
             return []
         root = ElementTree.fromstring(self.body)
-        events, details = root.findall("{%s}Event" % SPIRITS_NAMESPACE), root.findall("{%s}Detail" % EXTENSION_NAMESPACE)
+        events = root.findall("{%s}Event" % SPIRITS_NAMESPACE)
+        details = root.findall("{%s}Detail" % EXTENSION_NAMESPACE)
         return [{**event.attrib, **{child.tag.split("}")[1]: child.text for child in event}, "Detail": detail.attrib}
                 for event, detail in zip(events, details, strict=True)]
 
@@ -132,7 +133,8 @@ class Client:
                 self.link = transport.wrap_socket(self.link, server_hostname=self.server[0])
             self.streams[self.link] = b""
         self.sent_by = host_port(self.address, self.port)
-        self.contact = f"<sip:{user}@{self.sent_by}" + ("" if self.link is self.udp else f";transport={self.transport}") + ">"
+        parameter = "" if self.link is self.udp else f";transport={self.transport}"
+        self.contact = f"<sip:{user}@{self.sent_by}{parameter}>"
         self.last_sent, self.finished, self.serials = None, set(), itertools.count()
 
     def __enter__(self):
@@ -269,8 +271,8 @@ class Client:
     def build(self, method, uri=None, headers=None, body=b"", cseq=1):
         """A request's bytes. `headers` add to the usual ones or replace them; {branch} in Via is filled in."""
         uri = uri or "sip:" + host_port(*self.server)
-        headers = {"Via": f"SIP/2.0/{self.transport.upper()} {self.sent_by};branch={{branch}};rport", "Max-Forwards": 70,
-                   **self.new_headers(uri), "CSeq": f"{cseq} {method}", **(headers or {})}
+        headers = {"Via": f"SIP/2.0/{self.transport.upper()} {self.sent_by};branch={{branch}};rport",
+                   "Max-Forwards": 70, **self.new_headers(uri), "CSeq": f"{cseq} {method}", **(headers or {})}
         data = compose(f"{method} {uri} SIP/2.0", headers, body)
         return data.replace(b"{branch}", b"z9hG4bK" + secrets.token_hex(8).encode())
 
@@ -308,7 +310,8 @@ class Subscription:
 
     def refresh(self, expires=600, body=b"", headers=None):
         """Sends a SUBSCRIBE, in the dialog once there is one, and returns its response."""
-        headers = {**self.headers, "Expires": expires, "Content-Type": SPIRITS_TYPE if body else None, **(headers or {})}
+        headers = {**self.headers, "Expires": expires, "Content-Type": SPIRITS_TYPE if body else None,
+                   **(headers or {})}
         response = self.response = self.client.request("SUBSCRIBE", self.uri, headers, body, self.cseq + 1)
         self.cseq = response.cseq if response["CSeq"] else self.cseq
         if response.status < 300 and "tag=" not in self.headers["To"]:

@@ -65,7 +65,8 @@ class Sipp:
             tree.program("sipp"), *([f"{server.address}:{server.sip_port}"] if server else []), "-sf", "scenario.xml",
             "-t", transport[0] + "1", "-p", self.port, "-i", self.address, "-mi", self.address, "-ci", self.address,
             "-bind_local", "-m", calls, "-r", 1000, "-au", user, "-ap", password, "-nostdin", "-timeout", "60s",
-            "-timeout_error", "-trace_msg", "-message_file", "messages", "-trace_err", "-error_file", "errors", *options]
+            "-timeout_error", "-trace_msg", "-message_file", "messages", "-trace_err", "-error_file", "errors",
+            *options]
         self.process = None
 
     def __enter__(self):
