@@ -69,8 +69,6 @@ static int start(struct gateway *gateway)
 		source->config = &config->sources[i];
 		source->label = label_of(source, config);
 		source->driver = drivers[source->config->kind];
-		if (!source->driver)
-			continue;
 		status = source->driver->open(source);
 		if (status) {
 			talloc_free(source);
