@@ -3,6 +3,7 @@ import json
 import os
 import pty
 import subprocess
+import termios
 from types import SimpleNamespace
 
 import pytest
@@ -98,6 +99,7 @@ def test_the_password_comes_from_a_file_or_a_prompt(gateway, tmp_path):
         shown = b""
         while b"Password for alice: " not in shown:
             shown += screen.read(100)
+        wait_for(lambda: not termios.tcgetattr(screen)[3] & termios.ECHO, "the echo to be off")
         screen.write(b"wonder\n")
         assert process.wait(20) == 0 and b"wonder" not in screen.read(1000)
 

@@ -76,7 +76,7 @@ TEST(a_user_may_have_a_hundred_thousand_lines)
 {
 	struct users *users = users_alloc(NULL);
 	struct user *user = users_add(users, "carrier");
-	char text[16];
+	char text[32];
 
 	for (int i = 0; i < 200000; i += 2) {
 		snprintf(text, sizeof(text), "202%07d", i);

@@ -11,10 +11,6 @@
 #define TEXT_SIZE 1024
 #define NESTING_MOST 8
 
-#define for_each_element(node, parent, name)                                       \
-	for (const xmlNode *node = element_from((parent)->children, name); (node); \
-	     (node) = element_from((node)->next, name)) /* NOLINT */
-
 /* Where a key's value is found: in an element's text, or in an attribute. */
 struct field {
 	const char *key;
@@ -79,8 +75,8 @@ static void read_events(json_t *reports, const xmlNode *root)
 	const xmlNode *detail = element_from(root->children, "Detail");
 	char name[TEXT_SIZE];
 
-	for_each_element(event, root, "Event")
-	{
+	for (const xmlNode *event = element_from(root->children, "Event"); event;
+	     event = element_from(event->next, "Event")) {
 		bool originating = event_in(event_by_name(xml_attribute(name, sizeof(name), event, "name") ?: ""),
 					    EVENTS_ORIGINATING);
 		bool is_mobility = su_strmatch(xml_attribute(name, sizeof(name), event, "type"), "userprof");
@@ -111,9 +107,10 @@ static void read_presence(json_t *reports, const xmlNode *root)
 	set_attributes(report, root, FIELDS({ "line", "entity" }));
 	set_texts(report, root, FIELDS({ "status", "basic" }));
 	if (activities) {
-		for_each_element(activity, activities, NULL) if (!xmlStrEqual(activity->name, BAD_CAST "note") &&
-								 !json_object_get(report, "activity"))
-			set(report, "activity", (const char *)activity->name);
+		for (const xmlNode *activity = element_from(activities->children, NULL); activity;
+		     activity = element_from(activity->next, NULL))
+			if (!xmlStrEqual(activity->name, BAD_CAST "note") && !json_object_get(report, "activity"))
+				set(report, "activity", (const char *)activity->name);
 	}
 	set_texts(report, root, FIELDS({ "location", "location" }, { "contact", "contact" }, { "note", "note" }));
 }
@@ -131,8 +128,8 @@ static void read_dialogs(json_t *reports, const xmlNode *root)
 {
 	char state[TEXT_SIZE];
 
-	for_each_element(dialog, root, "dialog")
-	{
+	for (const xmlNode *dialog = element_from(root->children, "dialog"); dialog;
+	     dialog = element_from(dialog->next, "dialog")) {
 		json_t *report = dialog_report_add(reports, root);
 
 		set_texts(report, dialog, FIELDS({ "state", "state" }));
@@ -149,8 +146,8 @@ static void read_list(json_t *reports, const xmlNode *root)
 {
 	char state[TEXT_SIZE];
 
-	for_each_element(resource, root, "resource")
-	{
+	for (const xmlNode *resource = element_from(root->children, "resource"); resource;
+	     resource = element_from(resource->next, "resource")) {
 		const xmlNode *instance = descendant(resource, "instance");
 		json_t *report;
 
