@@ -28,6 +28,7 @@ enum link_counter {
 	CTR_SENT,
 	CTR_RETURNED,
 	CTR_SUBSYSTEM_TESTS,
+	CTR_NOT_SCCP,
 	CTR_CONNECTION,
 	CTR_MALFORMED,
 	CTR_INCOMPLETE,
@@ -42,6 +43,7 @@ static const struct rate_ctr_desc counter_descs[] = {
 	[CTR_SENT] = { "sent", "Whole SCCP messages sent" },
 	[CTR_RETURNED] = { "returned", "Undeliverable messages sent back" },
 	[CTR_SUBSYSTEM_TESTS] = { "subsystem_tests", "Subsystem status tests answered" },
+	[CTR_NOT_SCCP] = { "ignored:not_sccp", "Messages for other MTP users, such as ISUP" },
 	[CTR_CONNECTION] = { "ignored:sccp_connection", "Connection-oriented SCCP messages" },
 	[CTR_MALFORMED] = { "dropped:malformed", "Malformed SCCP messages received" },
 	[CTR_INCOMPLETE] = { "dropped:incomplete", "Messages received without one of their segments" },
@@ -235,7 +237,9 @@ static void on_message(void *priv, const struct mtp_message *message)
 
 	if (!error)
 		error = sccp_decode_any(&unitdata, &parts);
-	if (message->len && sccp_is_connection_oriented(message->data[0]))
+	if (message->other_user)
+		rate_ctr_inc2(link->counters, CTR_NOT_SCCP);
+	else if (message->len && sccp_is_connection_oriented(message->data[0]))
 		rate_ctr_inc2(link->counters, CTR_CONNECTION);
 	else if (error)
 		report(link, CTR_MALFORMED, &unitdata.stamp, "", error);

@@ -117,6 +117,12 @@ static struct mtp_way_back *way_back(struct mtp *mtp, uint32_t point_code, uint8
 	return &mtp->ways_back[(point_code * 31 + sls) % MTP_WAYS_BACK];
 }
 
+void mtp_receive(struct mtp *mtp, const struct mtp_message *message)
+{
+	*way_back(mtp, message->opc, message->sls) = (struct mtp_way_back){ message->opc, mtp->receiving };
+	mtp->user.message(mtp->user.priv, message);
+}
+
 static int on_transfer(struct osmo_prim_hdr *header, void *priv)
 {
 	const struct osmo_mtp_transfer_param *label = &((struct osmo_mtp_prim *)header)->u.transfer;
@@ -131,8 +137,7 @@ static int on_transfer(struct osmo_prim_hdr *header, void *priv)
 			.len = msgb_l2len(header->msg),
 		};
 
-		*way_back(mtp, label->opc, label->sls) = (struct mtp_way_back){ label->opc, mtp->receiving };
-		mtp->user.message(mtp->user.priv, &message);
+		mtp_receive(mtp, &message);
 	}
 	msgb_free(header->msg);
 	return 0;

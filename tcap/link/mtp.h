@@ -18,6 +18,7 @@ struct mtp_message {
 	uint32_t dpc;
 	uint32_t via; /* when sending: go the way that this point code's messages come in */
 	uint8_t sls;
+	bool other_user; /* when receiving: it is not SCCP */
 	const uint8_t *data;
 	size_t len;
 };

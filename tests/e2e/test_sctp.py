@@ -1,5 +1,7 @@
 """M3UA over real SCTP, through osmo-stp. Where the kernel has no SCTP, this file runs itself in a QEMU guest."""
 import re
+import socket
+import struct
 
 import pytest
 
@@ -62,6 +64,12 @@ def wait_links(gateway, count):
     wait_for(lambda: gateway.metric("spirits_link_up") == count, f"{count} active ASPs", timeout=60)
 
 
+def send_m3ua(connection, message):
+    """On stream 0, with M3UA's protocol identifier."""
+    information = struct.pack("=8x4s20x", (3).to_bytes(4, "big"))
+    connection.sendmsg([message], [(socket.IPPROTO_SCTP, 1, information)])
+
+
 class TestWithSctp:
     __test__ = guest.kernel_has_sctp()  # collected only where they can run
 
@@ -103,6 +111,29 @@ class TestWithSctp:
                 wait_links(gateway, 1)
                 (other, one)[lost].call(9)
 
+    def test_stp_that_knows_no_registration_and_sends_long_and_broken_data(self, tmp_path):
+        network = Network(tmp_path, "loadshare")
+        with socket.socket(proto=socket.IPPROTO_SCTP) as listener:
+            listener.bind((network.stps[0].address, 2905))
+            listener.listen()
+            listener.settimeout(60)
+            with network.gateway() as gateway, listener.accept()[0] as stp:
+                stp.settimeout(60)
+                unsupported_class = wire.sigtran(0, wire.parameter(0x0c, (3).to_bytes(4, "big")), 0)
+                answers = {(3, 1): wire.sigtran(3, b"", 4), (9, 1): unsupported_class, (4, 1): wire.sigtran(4, b"", 3)}
+                while answers:
+                    if answer := answers.pop(tuple(stp.recv(1000)[2:4]), None):
+                        send_m3ua(stp, answer)
+                wait_links(gateway, 1)
+                send_m3ua(stp, wire.sigtran(1, wire.parameter(0x210, b"short")))
+                send_m3ua(stp, wire.m3ua(bytes(10000)))
+                for size in *range(1900, 1980, 8), 3800:  # the library aborts on some of these
+                    send_m3ua(stp, wire.m3ua(wire.sccp(wire.LUDT, wire.initial_dp(size, padding=size))))
+                    while (answer := stp.recv(1000))[2] != 1:
+                        pass
+                    assert wire.ber(0x49, size.to_bytes(4, "big")) in answer
+                assert gateway.metric("spirits_link_dropped_malformed_total") == 2
+
     def test_standby_gateway_takes_over_again(self, tmp_path):
         network = Network(tmp_path, "override")
         with network.stps[0] as stp, stp.switch() as switch:
@@ -120,4 +151,4 @@ class TestWithSctp:
 @pytest.mark.skipif(guest.kernel_has_sctp(), reason="this kernel has SCTP, so the tests ran on it")
 def test_in_guest(tmp_path):
     status, log = guest.run(tmp_path, [tree.SOURCE / "tests/run", "--assert=plain", "--tb=short", __file__])
-    assert status == 0 and re.search(r"^7 passed, 0 failed", log, re.M), log
+    assert status == 0 and re.search(r"^8 passed, 0 failed", log, re.M), log

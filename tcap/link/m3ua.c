@@ -1,0 +1,79 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "tcap/link/m3ua.h"
+
+#include <netinet/in.h>
+#include <netinet/sctp.h>
+#include <string.h>
+
+#include <osmocom/core/bits.h>
+#include <osmocom/sigtran/protocol/m3ua.h>
+#include <osmocom/sigtran/protocol/mtp.h>
+
+#define COMMON_HEADER 8
+#define PARAMETER_HEADER 4
+#define LABEL 12
+#define DATA_MESSAGE (M3UA_VERSION << 24 | M3UA_MSGC_XFER << 8 | M3UA_XFER_DATA)
+
+static uint8_t *put32(uint8_t *at, uint32_t value)
+{
+	osmo_store32be(value, at);
+	return at + 4;
+}
+
+size_t m3ua_data_encode(uint8_t *out, const struct mtp_message *message, uint32_t routing_context,
+			uint8_t network_indicator)
+{
+	uint8_t *at = out + COMMON_HEADER;
+
+	if (routing_context)
+		at = put32(put32(at, M3UA_IEI_ROUTE_CTX << 16 | (PARAMETER_HEADER + 4)), routing_context);
+	at = put32(at, M3UA_IEI_PROT_DATA << 16 | (PARAMETER_HEADER + LABEL + message->len));
+	at = put32(put32(at, message->opc), message->dpc);
+	at = put32(at, MTP_SI_SCCP << 24 | network_indicator << 16 | message->sls);
+	at = mempcpy(at, message->data, message->len);
+	while ((at - out) % 4)
+		*at++ = 0;
+	put32(put32(out, DATA_MESSAGE), at - out);
+	return at - out;
+}
+
+static void data_decode(struct mtp_message *message, const uint8_t *data, size_t len)
+{
+	for (size_t at = COMMON_HEADER; at + PARAMETER_HEADER <= len;) {
+		const uint8_t *value = data + at + PARAMETER_HEADER;
+		size_t size = osmo_load16be(data + at + 2);
+
+		if (size < PARAMETER_HEADER || size > len - at)
+			return;
+		if (osmo_load16be(data + at) == M3UA_IEI_PROT_DATA && size >= PARAMETER_HEADER + LABEL) {
+			*message = (struct mtp_message){
+				.opc = osmo_load32be(value),
+				.dpc = osmo_load32be(value + 4),
+				.other_user = value[8] != MTP_SI_SCCP,
+				.sls = value[11],
+				.data = value + LABEL,
+				.len = size - PARAMETER_HEADER - LABEL,
+			};
+			return;
+		}
+		at += (size + 3) & ~(size_t)3;
+	}
+}
+
+bool m3ua_data_read(struct mtp_message *message, uint8_t buffer[M3UA_DATA_MAX], int fd)
+{
+	struct iovec data = { buffer, COMMON_HEADER };
+	struct msghdr header = { .msg_iov = &data, .msg_iovlen = 1 };
+	ssize_t len = recvmsg(fd, &header, MSG_PEEK | MSG_DONTWAIT);
+
+	if (len != COMMON_HEADER || (header.msg_flags & MSG_NOTIFICATION) || osmo_load32be(buffer) != DATA_MESSAGE)
+		return false;
+	*message = (struct mtp_message){ 0 };
+	data.iov_len = M3UA_DATA_MAX;
+	len = recvmsg(fd, &header, MSG_DONTWAIT);
+	if (len > 0 && (header.msg_flags & MSG_EOR))
+		data_decode(message, buffer, len);
+	while (len > 0 && !(header.msg_flags & MSG_EOR))
+		len = recvmsg(fd, &header, MSG_DONTWAIT);
+	return true;
+}

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * Private to the adapter: M3UA's DATA message (RFC 4666, 3.3.1). It is read here rather than by the library, which
+ * aborts on some LUDTs of about 2,000 octets, cannot take longer ones, and refuses stream 0, where osmo-stp 1.6 puts all
+ * DATA in broadcast mode.
+ */
+#pragma once
+
+#include "tcap/link/mtp.h"
+
+#define M3UA_DATA_OVERHEAD 32 /* with a routing context */
+#define M3UA_DATA_MAX (SCCP_DATA_MAX + 512)
+
+/* Returns the length. A routing context of 0 is left out. */
+size_t m3ua_data_encode(uint8_t *out, const struct mtp_message *message, uint32_t routing_context,
+			uint8_t network_indicator);
+
+/*
+ * Reads the socket's next message into `buffer` if it is DATA, and leaves any other to the library. `message` has no
+ * data if the DATA is malformed or too long.
+ */
+bool m3ua_data_read(struct mtp_message *message, uint8_t buffer[M3UA_DATA_MAX], int fd);
