@@ -61,7 +61,8 @@ def editcap(folder, *options, source=PLAIN):
 
 
 def address_text(frame, party):
-    point_code = frame[f"sccp.{party}.pc"] or frame[f"sccp.{party}.ansi_pc"][-2:-1] or frame[f"sccp.{party}.chinese_pc"][-2:-1]
+    long_forms = frame[f"sccp.{party}.ansi_pc"] + frame[f"sccp.{party}.chinese_pc"]
+    point_code = frame[f"sccp.{party}.pc"] or long_forms[-2:-1]
     return "/".join([*(point_code or ["0"]), *frame[f"sccp.{party}.ssn"], *(frame[f"sccp.{party}.digits"] or [""])])
 
 
@@ -82,7 +83,8 @@ def test_every_form_in_one_pcapng_agrees_with_tshark(tmp_path, variant):
     for tid, (name, ours) in enumerate(zip(forms, dump.messages), 1):
         assert ours.frame == int(theirs[tid]["frame.number"][0]), name
         if name != "sua":
-            assert (ours.calling, ours.called) == tuple(address_text(theirs[tid], p) for p in ("calling", "called")), name
+            assert ours.calling == address_text(theirs[tid], "calling"), name
+            assert ours.called == address_text(theirs[tid], "called"), name
 
 
 def test_variant_is_known_from_the_first_message_and_may_change_on_a_link(tmp_path):
@@ -121,7 +123,8 @@ def test_forms_that_tshark_does_not_read(tmp_path):
     message = wire.m3ua(wire.udt(begin))
     unpadded = wire.m3ua(wire.udt(begin, calling=wire.address(241)), pad=False)
     assert len(unpadded) % 4
-    halves = [wire.sua(part, wire.sua_address(241, 2), wire.sua_address(241, 1), wire.parameter(0x117, flags + b"\0\0\7"))
+    halves = [wire.sua(part, wire.sua_address(241, 2), wire.sua_address(241, 1),
+                       wire.parameter(0x117, flags + b"\0\0\7"))
               for part, flags in ((begin[:20], b"\x81"), (begin[20:], b"\0"))]
     frames = [over_sctp(wire.m3ua(wire.udt(begin), before=wire.parameter(4, b"odd", pad=False))),
               over_sctp(unpadded[:4] + struct.pack(">I", len(unpadded) + -len(unpadded) % 4) + unpadded[8:]),
@@ -130,7 +133,7 @@ def test_forms_that_tshark_does_not_read(tmp_path):
               *capture_forms.sctp_fragments(message, 2**32 - 1)]
     assert Dump(tmp_path, wire.pcap(frames)).clean().data == [begin] * 7
     annex_a = [wire.mtp2(b"", annex_a=True), wire.mtp2(wire.mtp3(wire.udt(begin)), annex_a=True), wire.mtp2(b"\1")]
-    assert Dump(tmp_path, wire.pcap(annex_a, 140)).clean().counters == {"frames": 3, "messages": 1, "ignored:control": 2}
+    assert Dump(tmp_path, wire.pcap(annex_a, 140)).counters == {"frames": 3, "messages": 1, "ignored:control": 2}
     longest = wire.initial_dp(1, padding=3880)
     assert Dump(tmp_path, wire.pcap([wire.frame(wire.sccp(wire.LUDT, longest))])).clean().data == [longest]
 
@@ -162,7 +165,8 @@ def test_big_endian_files_and_rare_blocks_agree_with_tshark(tmp_path):
     size = len(frames[0])
     binary_stamps = struct.pack(">HHB3xHHQ4x", 9, 1, 0x8a, 14, 8, 0)
     content = b"".join([
-        block(0x0a0d0d0a, struct.pack(">IHHq", 0x1a2b3c4d, 1, 0, -1)), block(1, struct.pack(">HHI", 1, 0, 0) + binary_stamps),
+        block(0x0a0d0d0a, struct.pack(">IHHq", 0x1a2b3c4d, 1, 0, -1)),
+        block(1, struct.pack(">HHI", 1, 0, 0) + binary_stamps),
         block(6, struct.pack(">IQII", 0, 1024 * 1700000000 + 512, size, size) + frames[0]), block(0x7777, b"unknown"),
         block(0xbad, b"\0\0\x7e\xd9custom"), block(3, struct.pack(">I", size) + frames[1]),
         block(2, struct.pack(">HHQII", 0, 0, 1024 * 1700000001, size, size) + frames[2]),
@@ -249,7 +253,7 @@ def test_pieces_that_are_copied_reordered_or_lost(tmp_path, split):
 
 
 def test_two_switches_may_use_one_segmentation_reference(tmp_path):
-    one, other = ([wire.frame(segment, opc=opc) for segment in wire.segments(BEGINS[opc], 20, calling=wire.address(241))]
+    one, other = ([wire.frame(each, opc=opc) for each in wire.segments(BEGINS[opc], 20, calling=wire.address(241))]
                   for opc in (0, 1))
     assert Dump(tmp_path, wire.pcap(frame for pair in zip(one, other) for frame in pair)).clean().data == BEGINS[:2]
 

@@ -34,7 +34,8 @@ ADDRESSES = {
     "global titles": (wire.address(241, gt="12025550100"), wire.address(241, gt="4420794600")),
     "title without a subsystem": (wire.address(gt="12025550100"), wire.address(241, gt="4420794600")),
     "ansi": (wire.address(241, 0x010203, variant="ansi"), wire.address(241, 0x040506, variant="ansi")),
-    "ansi titles": (wire.address(241, gt="2025550100", variant="ansi"), wire.address(8, gt="303555010", variant="ansi")),
+    "ansi titles": (wire.address(241, gt="2025550100", variant="ansi"),
+                    wire.address(8, gt="303555010", variant="ansi")),
     "japan": (wire.address(241, 0xe001, variant="japan"), wire.address(241, 0x7002, variant="japan")),
 }
 
@@ -95,7 +96,8 @@ def test_survives_what_crashes_the_librarys_sccp(network):
     malformed = [wire.udt(begin, called=b"\x12\xf1"), wire.udt(begin, called=b"\x12\xf1\x00"),
                  wire.udt(begin, calling=b"\x04"), wire.udt(begin, called=wire.address(241, gt="1" * 400)),
                  wire.udt(begin, calling=wire.address(241, gt="7" * 33)), b"\x09\x00\xff\xff\xff", b"\xee",
-                 wire.sccp(wire.XUDT, begin, optional=b"\x10\x01\x80"), *(whole[:size] for size in range(1, len(whole)))]
+                 wire.sccp(wire.XUDT, begin, optional=b"\x10\x01\x80"),
+                 *(whole[:size] for size in range(1, len(whole)))]
     before = gateway.metric("spirits_link_dropped_malformed_total")
     switch.send(*malformed, bytes.fromhex("01010203020200024201"))
     switch.call(0x601)

@@ -18,7 +18,8 @@ def stp(tmp_path_factory):
 
 def capture_of(folder, messages, **options):
     path = folder / "calls.pcap"
-    path.write_bytes(wire.pcap([wire.frame(each, tsn, opc=101, dpc=202) for tsn, each in enumerate(messages)], **options))
+    frames = [wire.frame(message, tsn, opc=101, dpc=202) for tsn, message in enumerate(messages)]
+    path.write_bytes(wire.pcap(frames, **options))
     return path
 
 
@@ -57,7 +58,8 @@ def test_long_message_leaves_in_segments_that_tshark_joins(stp, tmp_path):
     assert [frame["tcap.otid"] for frame in frames] == [[]] * (len(segments) - 1) + [["00000007"]]
 
 
-@pytest.mark.parametrize("options, step, least", [((), 0.2, 0.4), (("--speed", "1000"), 200, 0.4), (("--fast",), 1e6, 0)])
+@pytest.mark.parametrize("options, step, least", [
+    ((), 0.2, 0.4), (("--speed", "1000"), 200, 0.4), (("--fast",), 1e6, 0)])
 def test_pace(stp, tmp_path, options, step, least):
     capture = capture_of(tmp_path, [wire.udt(b"x")] * 3, step=step)
     started = time.monotonic()
@@ -81,4 +83,4 @@ def test_failures_are_explained(stp, tmp_path):
     assert "numeric address" in spirits("replay", "--stp", "stp.example.net", capture, status=2).stderr
     assert "missing.pcap: No such file" in spirits("replay", *stp.options, tmp_path / "missing.pcap", status=1).stderr
     assert "not a pcap" in spirits("replay", *stp.options, __file__, status=1).stderr
-    assert "no link" in spirits("replay", "--stp", own_address(), "--connect-timeout", "200ms", capture, status=1).stderr
+    assert "no link" in spirits("replay", "--stp", own_address(), "--connect-timeout", "0.2", capture, status=1).stderr

@@ -77,14 +77,15 @@ class TestWithSctp:
         hosts = {f"127.0.0.{number}": own_address() for number in range(1, 5)}
         stp_cs7, cs7 = (re.sub(r"127\.0\.0\.\d", lambda host: hosts[host[0]], example_cs7(name))
                         for name in ("osmo-stp-m3ua.conf", "gateway-m3ua.cfg"))
-        with Stp(tmp_path, stp_cs7, hosts["127.0.0.1"]) as stp, Gateway(tmp_path, "source sigtran 0", top=cs7) as gateway:
+        stp = Stp(tmp_path, stp_cs7, hosts["127.0.0.1"])
+        with stp, Gateway(tmp_path, "source sigtran 0", top=cs7) as gateway:
             wait_links(gateway, 1)
             with open("/proc/net/sctp/assocs") as associations:
                 assert any(all(host in line for host in hosts.values()) for line in associations)
             with Client(gateway) as alice:
                 subscription = alice.subscribe(spirits_body(("OA", "2025550111")))
-                tree.spirits("replay", "--m3ua", "--stp", stp.address, "--local", own_address(), "--connect-timeout", "20",
-                             "--fast", tree.shared("captures/inap_cs1plus_call.pcap"))
+                tree.spirits("replay", "--m3ua", "--stp", stp.address, "--local", own_address(), "--fast",
+                             "--connect-timeout", "25", tree.shared("captures/inap_cs1plus_call.pcap"))
                 assert subscription.notify().events[0]["name"] == "OA"
 
     def test_traffic_resumes_after_the_stp_is_killed_with_ansi_point_codes(self, tmp_path):

@@ -57,7 +57,8 @@ def test_kernel_drops_are_counted(tmp_path):
 
 def test_event_on_both_tap_and_link_is_raised_once_and_can_hold_the_call(tmp_path):
     with Stp(tmp_path) as stp, stp.switch() as switch:
-        with stp.gateway(tmp_path, f"role scf\nsource interface lo filter tcp port 5000 and host {stp.address}") as gateway:
+        tap = f"source interface lo filter tcp port 5000 and host {stp.address}"
+        with stp.gateway(tmp_path, "role scf\n" + tap) as gateway:
             with Client(gateway) as alice:
                 subscription = alice.subscribe(spirits_body(("OAI", "2025550111", "R"), persist=True))
                 for tid in 1, 2, 3:

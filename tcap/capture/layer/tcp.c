@@ -57,7 +57,8 @@ static bool may_begin_frame(const uint8_t *data, size_t len)
 	if (len < IPA_HEADER)
 		return data[0] <= IPA_FRAME_MAX >> 8;
 	return frame_size(data) > IPA_HEADER && frame_size(data) <= IPA_FRAME_MAX &&
-	       (data[2] == IPAC_PROTO_SCCP || data[2] >= IPAC_PROTO_MGCP_OLD || data[2] == IPAC_PROTO_OSMO);
+	       (data[2] == IPAC_PROTO_SCCP || data[2] == IPAC_PROTO_IPACCESS || data[2] == IPAC_PROTO_MGCP_OLD ||
+		data[2] == IPAC_PROTO_OSMO);
 }
 
 static bool is_sound_frame(const uint8_t *data, size_t len)

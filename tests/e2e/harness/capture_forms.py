@@ -6,7 +6,8 @@ from harness.wire import (IP_GRE, IP_SCTP, IP_TCP, IP_UDP, LUDT, PPID_M2PA, PPID
                           chunk, ethernet, frame, initial_dp, ipa, ipv4, ipv6, m2pa, m2ua, m3ua, mtp2, mtp3, parameter,
                           sccp, sctp, segments, sigtran, sua, sua_address, tcp, udt)
 
-POINT_CODES = {"itu": (101, 16001), "ansi": (0xe50203, 0x040506), "japan": (0xe001, 0x7002), "china": (0xe50203, 0x040506)}
+POINT_CODES = {"itu": (101, 16001), "ansi": (0xe50203, 0x040506), "japan": (0xe001, 0x7002),
+               "china": (0xe50203, 0x040506)}
 
 
 def over_sctp(payload, ppid=3, **options):
@@ -80,7 +81,8 @@ def transport_forms():
         return sctp(chunk(m3ua(udt(data))))
 
     yield "ipv6", lambda data: (1, [ethernet(ipv6(packet(data)))])
-    yield "ipv6 extensions", lambda data: (1, [ethernet(ipv6(b"\x3c\0\1\4\0\0\0\0\x84\0\1\4\0\0\0\0" + packet(data), 0))])
+    yield "ipv6 extensions", lambda data: (1, [
+        ethernet(ipv6(b"\x3c\0\1\4\0\0\0\0\x84\0\1\4\0\0\0\0" + packet(data), 0))])
     yield "ipv4 fragments", lambda data: (1, ipv4_fragments(packet(data), 10))
     yield "ipv4 fragments backwards", lambda data: (1, ipv4_fragments(packet(data), 11)[::-1])
     yield "ipv6 fragments", lambda data: (1, ipv6_fragments(packet(data), 12)[::-1])
@@ -100,7 +102,8 @@ def transport_forms():
     yield "m3ua without padding", lambda data: (1, [over_sctp(m3ua(udt(data, calling=address(241)), pad=False))])
     yield "m3ua with a context", lambda data: (1, [over_sctp(m3ua(udt(data), before=parameter(6, bytes(4))))])
     yield "m2ua ttc", lambda data: (1, [over_sctp(sigtran(6, parameter(0x301, b"\0" + mtp3(udt(data)))), PPID_M2UA)])
-    yield "sua", lambda data: (1, [over_sctp(sua(data, sua_address(241, gt="12025550100"), sua_address(241, 1)), PPID_SUA)])
+    yield "sua", lambda data: (1, [
+        over_sctp(sua(data, sua_address(241, gt="12025550100"), sua_address(241, 1)), PPID_SUA)])
 
 
 def sccp_forms():

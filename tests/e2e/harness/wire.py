@@ -180,7 +180,7 @@ def ber(tag, *contents):
 def initial_dp(tid, calling="2025550111", called="2025550143", padding=0, context=b""):
     """An INAP Begin that raises OAI for `calling`. `padding` lengthens it by a private member."""
     argument = ber(0x30, ber(0x80, b"\1"), ber(0x82, b"\x03\x10" + bcd(called)), ber(0x83, b"\x03\x13" + bcd(calling)),
-                   ber(0x9c, b"\3"), ber(0xde, bytes(range(256)) * (padding // 256) + bytes(padding % 256)) * bool(padding))
+                   ber(0x9c, b"\3"), ber(0xde, bytes(at % 251 for at in range(padding))) * bool(padding))
     request = ber(0x60, ber(0xa1, ber(0x06, context)))
     dialogue = ber(0x6b, ber(0x28, ber(0x06, bytes.fromhex("00118605010101")), ber(0xa0, request))) * bool(context)
     return ber(0x62, ber(0x48, tid.to_bytes(4, "big")), dialogue,
