@@ -16,12 +16,12 @@
 #include <osmocom/gsm/protocol/ipaccess.h>
 #include <osmocom/netif/stream.h>
 #include <osmocom/sigtran/protocol/m3ua.h>
-#include <osmocom/sigtran/protocol/mtp.h>
 
+#include "tcap/link/m3ua.h"
 #include "tcap/sccp/encode.h"
 
 #define RECONNECT_SECONDS 1
-#define FRAME_MAX (32 + SCCP_MESSAGE_MAX) /* M3UA with a routing context */
+#define FRAME_MAX (M3UA_DATA_OVERHEAD + SCCP_MESSAGE_MAX)
 #define M3UA_DATA_STREAM 1
 #define RUN_MAX 32 /* messages in one turn of the loop */
 
@@ -60,34 +60,18 @@ bool association_is_up(const struct association *association)
 	return association->phase == PHASE_ACTIVE && asp->client && osmo_stream_cli_is_connected(asp->client);
 }
 
-static uint8_t *put32(uint8_t *at, uint32_t value)
+static void frame_encode(struct frame *frame, const struct association *association, const struct mtp_message *message)
 {
-	osmo_store32be(value, at);
-	return at + 4;
-}
-
-static size_t m3ua_encode(uint8_t *out, const struct association *association, const struct mtp_message *message)
-{
-	uint8_t *at = out + 8;
-
-	if (association->routing_context)
-		at = put32(put32(at, M3UA_IEI_ROUTE_CTX << 16 | 8), association->routing_context);
-	at = put32(at, M3UA_IEI_PROT_DATA << 16 | (4 + sizeof(struct m3ua_data_hdr) + message->len));
-	at = put32(put32(at, message->opc), message->dpc);
-	at = put32(at, MTP_SI_SCCP << 24 | association->asp->inst->cfg.network_indicator << 16 | message->sls);
-	at = mempcpy(at, message->data, message->len);
-	while ((at - out) % 4)
-		*at++ = 0;
-	put32(put32(out, M3UA_VERSION << 24 | M3UA_MSGC_XFER << 8 | M3UA_XFER_DATA), at - out);
-	return at - out;
-}
-
-static size_t ipa_encode(uint8_t *out, const struct mtp_message *message)
-{
-	osmo_store16be(message->len, out);
-	out[2] = IPAC_PROTO_SCCP;
-	memcpy(out + 3, message->data, message->len);
-	return 3 + message->len;
+	frame->start = 0;
+	if (is_ipa(association)) {
+		osmo_store16be(message->len, frame->data);
+		frame->data[2] = IPAC_PROTO_SCCP;
+		memcpy(frame->data + sizeof(struct ipaccess_head), message->data, message->len);
+		frame->end = sizeof(struct ipaccess_head) + message->len;
+	} else {
+		frame->end = m3ua_data_encode(frame->data, message, association->routing_context,
+					      association->asp->inst->cfg.network_indicator);
+	}
 }
 
 /* Returns 0 once the socket has all of it, -EAGAIN, or -ENETDOWN, which the reading side will find too. */
@@ -124,9 +108,7 @@ int association_send(struct association *association, const struct mtp_message *
 
 	if (association->queued >= MTP_QUEUE_MAX)
 		return -ENOBUFS;
-	frame.start = 0;
-	frame.end =
-		is_ipa(association) ? ipa_encode(frame.data, message) : m3ua_encode(frame.data, association, message);
+	frame_encode(&frame, association, message);
 	rc = association->queued || association->gathering ? -EAGAIN : frame_write(association, &frame);
 	if (rc != -EAGAIN)
 		return rc;
@@ -227,6 +209,19 @@ static void keep_alive(int fd)
 	setsockopt(fd, IPPROTO_TCP, TCP_KEEPCNT, &probes, sizeof(probes));
 }
 
+static int read_one(struct association *association, struct osmo_fd *ofd, unsigned int what)
+{
+	uint8_t buffer[M3UA_DATA_MAX];
+	struct mtp_message message;
+
+	if (!is_ipa(association) && association->phase != PHASE_CONNECTING && (what & OSMO_FD_READ) &&
+	    m3ua_data_read(&message, buffer, ofd->fd)) {
+		mtp_receive(association->mtp, &message);
+		what &= ~OSMO_FD_READ;
+	}
+	return association->library_ready(ofd, what);
+}
+
 /*
  * Override mode asks each STP to use one ASP. The library applies it on this side too: when the ASP towards a second
  * STP becomes active, it marks the first inactive, for good. So it is shown another mode while it reads that answer.
@@ -237,9 +232,9 @@ static int read_while_activating(struct association *association, struct osmo_fd
 	int rc;
 
 	if (!as || as->cfg.mode != OSMO_SS7_AS_TMOD_OVERRIDE)
-		return association->library_ready(ofd, what);
+		return read_one(association, ofd, what);
 	as->cfg.mode = OSMO_SS7_AS_TMOD_LOADSHARE;
-	rc = association->library_ready(ofd, what);
+	rc = read_one(association, ofd, what);
 	as->cfg.mode = OSMO_SS7_AS_TMOD_OVERRIDE;
 	return rc;
 }
@@ -258,9 +253,9 @@ static int read_run(struct association *association, struct osmo_fd *ofd, unsign
 	int rc;
 
 	association->gathering = true;
-	rc = association->library_ready(ofd, what);
+	rc = read_one(association, ofd, what);
 	for (int i = 1; i < RUN_MAX && has_more(association); i++)
-		rc = association->library_ready(ofd, OSMO_FD_READ);
+		rc = read_one(association, ofd, OSMO_FD_READ);
 	association->gathering = false;
 	return rc;
 }
@@ -281,7 +276,7 @@ static int on_ready(struct osmo_fd *ofd, unsigned int what)
 	else if (association->phase == PHASE_ACTIVE)
 		rc = read_run(association, ofd, what);
 	else
-		rc = association->library_ready(ofd, what);
+		rc = read_one(association, ofd, what);
 	association->mtp->receiving = NULL;
 	if (has_shut_down(association, ofd->fd))
 		osmo_ss7_asp_disconnect(association->asp);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Private to the adapter: one ASP's connection to an STP. The library connects it, receives on it and runs its state
- * machine. Sending and layer management are ours; association.c and manager.c say why.
+ * Private to the adapter: one ASP's connection to an STP. The library connects it, reads IPA and runs the state
+ * machine. Sending, M3UA's DATA and layer management are ours; association.c, m3ua.h and manager.c say why.
  */
 #pragma once
 
@@ -56,6 +56,8 @@ struct mtp {
 		struct association *association;
 	} ways_back[MTP_WAYS_BACK];
 };
+
+void mtp_receive(struct mtp *mtp, const struct mtp_message *message);
 
 void association_start(struct mtp *mtp, struct osmo_ss7_asp *asp);
 /* The first AS that the ASP serves, or NULL. */

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
  * Private to the adapter: M3UA's DATA message (RFC 4666, 3.3.1). It is read here rather than by the library, which
- * aborts on some LUDTs of about 2,000 octets, cannot take longer ones, and refuses stream 0, where osmo-stp 1.6 puts all
- * DATA in broadcast mode.
+ * aborts on some LUDTs of about 2,000 octets, cannot take longer ones, and refuses stream 0, where osmo-stp 1.6 puts
+ * all DATA in broadcast mode.
  */
 #pragma once
 

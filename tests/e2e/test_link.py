@@ -142,6 +142,16 @@ def test_answers_by_the_stp_that_asked_and_goes_on_without_one(tmp_path):
                 assert gateway.get("/healthz")[0] == 200
 
 
+def test_console_may_restart_and_delete_an_asp(tmp_path):
+    with Stp(tmp_path) as stp, stp.gateway(tmp_path, "role scf") as gateway, stp.switch() as switch:
+        before = len(gateway.log())
+        gateway.console.run("configure terminal", "cs7 instance 0", "asp gw 5000 0 ipa", "exit", "end")
+        gateway.wait_log("link gw .* is up", before)
+        switch.call(1)
+        gateway.console.run("configure terminal", "cs7 instance 0", "no asp gw", "end")
+        assert gateway.get("/healthz")[0] == 503
+
+
 def test_wrong_name_is_explained(tmp_path):
     with Stp(tmp_path, IPA_CONFIG.replace("as gw", "as other")) as stp:
         with Gateway(tmp_path, "source sigtran 0", top=stp.cs7) as gateway:
