@@ -17,6 +17,7 @@
 
 struct registration {
 	struct table_entry entry;
+	struct llist_head of_mobile;
 	mobility_ticket ticket;
 	struct mobility_report report;
 	enum event_type type; /* once it has taken effect */
@@ -102,11 +103,6 @@ static void record_raise(struct mobility *mobility, struct record *record, enum 
 		rate_ctr_inc2(mobility->counters, MOBILITY_CTR_NO_NUMBER);
 }
 
-void mobility_raise(struct mobility *mobility, enum event_type type, const struct mobility_report *report)
-{
-	record_raise(mobility, record_get(mobility, &report->id, report->stamp.now), type, report);
-}
-
 void mobility_learn(struct mobility *mobility, const struct mobile_id *id, const struct number *number, int64_t now)
 {
 	struct record *record = number_known(number) ? record_get(mobility, id, now) : NULL;
@@ -115,10 +111,14 @@ void mobility_learn(struct mobility *mobility, const struct mobile_id *id, const
 		record_changed(mobility, record);
 }
 
+static bool nodes_differ(const struct serving_node *a, const struct serving_node *b)
+{
+	return a->name[0] && b->name[0] && strcmp(a->name, b->name) != 0;
+}
+
 static bool record_is_elsewhere(const struct record *record, const struct serving_node *node)
 {
-	return record->node && record->node->names.name[0] && node->name[0] &&
-	       strcmp(record->node->names.name, node->name) != 0;
+	return record->node && nodes_differ(&record->node->names, node);
 }
 
 static enum event_type registration_type(const struct record *record, const struct serving_node *node)
@@ -137,8 +137,7 @@ static void registration_take_effect(struct mobility *mobility, struct registrat
 	if (registration->type == EVENT_NONE) {
 		registration->type = registration_type(record, &report->node);
 		record_apply(mobility, record, registration->type, report);
-		if (record->registering)
-			record->registering--;
+		llist_del_init(&registration->of_mobile);
 	} else if (record_learn(mobility, record, &report->number)) {
 		record_changed(mobility, record);
 	}
@@ -149,6 +148,7 @@ static void registration_take_effect(struct mobility *mobility, struct registrat
 static void registration_free(struct mobility *mobility, struct registration *registration)
 {
 	table_del(registration->type == EVENT_NONE ? &mobility->waiting : &mobility->overdue, &registration->entry);
+	llist_del(&registration->of_mobile);
 	talloc_free(registration);
 }
 
@@ -192,12 +192,12 @@ mobility_ticket mobility_register(struct mobility *mobility, const struct mobili
 
 	if (!record)
 		return 0;
-	record->registering++;
 	if (record_is_elsewhere(record, &report->node))
 		record->cancelled = false;
 	registration = talloc(mobility, struct registration);
 	OSMO_ASSERT(registration);
 	*registration = (struct registration){ .ticket = ++mobility->last_ticket, .report = *report };
+	llist_add_tail(&registration->of_mobile, &record->registrations);
 	table_add(&mobility->waiting, &registration->entry, registration->ticket, report->stamp.now);
 	return registration->ticket;
 }
@@ -229,11 +229,39 @@ void mobility_deny(struct mobility *mobility, mobility_ticket ticket)
 	rate_ctr_inc2(mobility->counters, MOBILITY_CTR_DENIED);
 	record = registration->type == EVENT_NONE ? record_find(mobility, &registration->report.id) : NULL;
 	registration_free(mobility, registration);
-	if (!record || !record->registering || --record->registering)
+	if (!record || !llist_empty(&record->registrations))
 		return;
 	/* Strangers that are turned away must not crowd the subscribers out. */
 	if (record->state == MOBILE_UNKNOWN && (!record->number[0] || record->listed))
 		record_forget(mobility, record);
+}
+
+/* A node that goes on to speak of the mobile has had its result. Where we did not see that, the events must still keep
+ * their order. */
+static void registrations_overtaken(struct mobility *mobility, struct record *record, const struct serving_node *node)
+{
+	struct registration *registration = llist_last_entry(&record->registrations, struct registration, of_mobile);
+	LLIST_HEAD(overtaken);
+
+	if (nodes_differ(&registration->report.node, node))
+		return;
+	llist_splice_init(&record->registrations, &overtaken);
+	while ((registration = llist_first_entry_or_null(&overtaken, struct registration, of_mobile))) {
+		table_del(&mobility->waiting, &registration->entry);
+		registration_overdue(mobility, &registration->entry, TABLE_EXPIRED);
+	}
+}
+
+void mobility_raise(struct mobility *mobility, enum event_type type, const struct mobility_report *report)
+{
+	struct record *record = record_get(mobility, &report->id, report->stamp.now);
+
+	if (record && !llist_empty(&record->registrations)) {
+		record_learn(mobility, record, &report->number);
+		registrations_overtaken(mobility, record, &report->node);
+		record = record_get(mobility, &report->id, report->stamp.now); /* they may have joined it to another */
+	}
+	record_raise(mobility, record, type, report);
 }
 
 /* The HLR cancels at the old node before it answers the new one, or just after. Addresses decide where they can. */
@@ -241,7 +269,7 @@ static bool cancellation_is_move(const struct record *record, const struct mobil
 {
 	const char *to = report->node.address;
 
-	if (record->registering)
+	if (!llist_empty(&record->registrations))
 		return true;
 	if (!record->left)
 		return false;

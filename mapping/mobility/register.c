@@ -115,6 +115,7 @@ static void record_free(struct mobility *mobility, struct record *record)
 	table_del(&mobility->records, &record->by_key);
 	table_del(&mobility->numbers, &record->by_number);
 	llist_del(&record->at_node);
+	llist_del(&record->registrations); /* they run their time without it */
 	alias_remove(mobility, record->imsi);
 	node_put(mobility, record->node);
 	node_put(mobility, record->left);
@@ -214,6 +215,7 @@ static struct record *record_obtain(struct mobility *mobility, const struct mobi
 		OSMO_ASSERT(record);
 		record->key = key;
 		INIT_LLIST_HEAD(&record->at_node);
+		INIT_LLIST_HEAD(&record->registrations);
 		table_add(&mobility->records, &record->by_key, key_hash(key), now);
 	}
 	*joined = imsi && imsi != key && imsi != record->imsi;

@@ -29,13 +29,13 @@ struct record {
 	struct table_entry by_key;
 	struct table_entry by_number;
 	struct llist_head at_node;
+	struct llist_head registrations; /* that wait for their results, oldest first */
 	mobile_key key;
 	mobile_key imsi; /* of a mobile whose key is its MIN */
 	struct node *node;
 	struct node *left; /* the node that it last moved from */
 	int64_t moved;
 	int64_t since;
-	uint32_t registering; /* registrations that wait for their results */
 	uint8_t state;
 	bool listed;
 	bool cancelled; /* the cancellation that belongs to its last move has been seen */

@@ -129,6 +129,32 @@ TEST(without_a_result_it_is_raised_once_after_five_seconds)
 	assert_happened("LUDV 555;");
 }
 
+TEST(without_results_the_events_keep_their_order)
+{
+	mobility_learn(mobility, &(struct mobile_id){ .min = MIN }, &(struct number){ "555" }, 0);
+	mobility_register(mobility, about(MIN, "A"));
+	mobility_register(mobility, about(MIN, "B"));
+	mobility_raise(mobility, EVENT_UNREGMS, about(MIN, "B"));
+	pass(MINUTE);
+	assert_happened("REG 555;LUDV 555;UNREGMS 555;");
+
+	/* What the old node says proves nothing of the new one. */
+	mobility_register(mobility, about(MIN, "C"));
+	mobility_raise(mobility, EVENT_UNREGNTWK, about(MIN, "B"));
+	pass(MINUTE);
+	assert_happened("UNREGNTWK 555;REG 555;");
+}
+
+TEST(a_registration_outlives_its_mobile_being_pushed_out)
+{
+	mobility_ticket ticket = mobility_register(mobility, about(MIN, "A"));
+
+	mobility_set_limit(mobility, 1);
+	attach(OTHER_MIN, "A", "552");
+	accept_as(ticket, "551");
+	assert_happened("REG 552;REG 551;");
+}
+
 TEST(a_late_result_may_still_bring_the_number)
 {
 	mobility_ticket ticket = mobility_register(mobility, about(MIN, "A"));
@@ -281,6 +307,8 @@ int main(void)
 						tear_down),
 		cmocka_unit_test_setup_teardown(without_a_result_it_is_raised_once_after_five_seconds, set_up,
 						tear_down),
+		cmocka_unit_test_setup_teardown(without_results_the_events_keep_their_order, set_up, tear_down),
+		cmocka_unit_test_setup_teardown(a_registration_outlives_its_mobile_being_pushed_out, set_up, tear_down),
 		cmocka_unit_test_setup_teardown(a_late_result_may_still_bring_the_number, set_up, tear_down),
 		cmocka_unit_test_setup_teardown(a_cancellation_within_a_move_is_no_event, set_up, tear_down),
 		cmocka_unit_test_setup_teardown(a_cancellation_at_the_serving_node_is_an_event, set_up, tear_down),
