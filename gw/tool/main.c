@@ -75,7 +75,7 @@ int main(int argc, char **argv)
 		return EXIT_SUCCESS;
 	}
 	start_logging();
-	ctx = talloc_named_const(NULL, 0, "spirits");
+	ctx = talloc_named_const(NULL, 1, "spirits"); /* LeakSanitizer sees no pointer to an empty block */
 	status = command_run(find_command(argv[1]), ctx, argc - 1, argv + 1);
 	talloc_free(ctx);
 	return status;

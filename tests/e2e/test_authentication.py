@@ -3,12 +3,12 @@ import hashlib
 import json
 import re
 import stat
-import subprocess
 
 import pytest
 
 from harness import tree
-from harness.gateway import ALICE, Gateway
+from harness.baresip import Baresip
+from harness.gateway import ALICE, Gateway, run_daemon
 from harness.net import own_address, wait_for
 from harness.sip import SPIRITS_TYPE, Client, Message, spirits_body
 
@@ -144,19 +144,10 @@ def test_stacks_that_fail_on_sha_256_are_offered_md5_alone(gateway):
 
 @pytest.mark.once
 def test_stock_baresip_logs_in(gateway, tmp_path):
-    address = own_address()
-    (tmp_path / "config").write_text(f"sip_listen {address}:5070\nnet_interface {address}\n"
-                                     "module_path /usr/lib/baresip/modules\n"
-                                     "module_tmp account.so\nmodule_app contact.so\nmodule_app presence.so\n")
-    (tmp_path / "accounts").write_text(f"<sip:alice@{gateway.address}>;regint=0;auth_pass=wonder\n")
-    (tmp_path / "contacts").write_text(f"<sip:{LINE}@{gateway.address}>;presence=p2p\n")
     before = gateway.metric("spirits_auth_accepted_digest_total")
-    baresip = subprocess.Popen([tree.program("baresip"), "-4", "-f", tmp_path], stdin=subprocess.DEVNULL)
-    try:
+    with Baresip(tmp_path, f"<sip:alice@{gateway.address}>;regint=0;auth_pass=wonder",
+                 f"<sip:{LINE}@{gateway.address}>;presence=p2p"):
         wait_for(lambda: gateway.metric("spirits_auth_accepted_digest_total") > before, "baresip to log in")
-    finally:
-        baresip.kill()
-        baresip.wait()
 
 
 def test_the_audit_file_has_it_all_and_the_log_has_no_secret(tmp_path):
@@ -207,5 +198,4 @@ def test_users_are_edited_live_and_written_back(tmp_path):
 ])
 def test_a_bad_user_line_is_named(tmp_path, line, cause):
     config = Gateway(tmp_path, users=f"user alice\n {line}").config
-    done = subprocess.run([tree.SPIRITS_GW, "--check", "-c", config], capture_output=True, text=True, timeout=30)
-    assert done.returncode == 2 and cause in done.stderr
+    assert cause in run_daemon("--check", "-c", config, status=2).stderr

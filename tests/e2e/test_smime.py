@@ -4,10 +4,11 @@ from types import SimpleNamespace
 
 import pytest
 
-from harness import pki, tree
+from harness import pki, sim, tree
 from harness.gateway import Gateway
 from harness.pki import openssl
-from harness.sip import SPIRITS_TYPE, Client, spirits_body
+from harness.sip import SPIRITS_TYPE, Client, disposition_body, spirits_body
+from harness.stp import Stp
 from harness.watch import Watch
 
 XML = spirits_body(("TA", "4518")).encode()
@@ -132,3 +133,22 @@ def test_watch_speaks_smime_and_refuses_an_unsigned_body(gateway, keys):
         assert good.reports(1)[0]["calling"] == "208"
         unsigned.wait_said("must be signed")
         assert not unsigned.output()
+
+
+def test_where_smime_is_required_only_a_protected_disposition_counts(tmp_path, keys):
+    users = (f"user alice\n password wonder\n allow * calls control\n smime certificate {keys.user.pem}\n"
+             " smime sign\n smime require\n")
+    lines = "role scf\nsip disposition-timeout 20000\n" + keys.gateway.lines("smime")
+    call = ["--pause", "0", "-p", "cap", "--script", "TAA", "--line"]
+    with Stp(tmp_path) as stp, stp.gateway(tmp_path, lines, users=users) as gateway:
+        with Watch(gateway, "--smime-cert", keys.user.pem, "--smime-key", keys.user.key, "--smime-peer",
+                   keys.gateway.pem, "--disposition", "release", "4518"), sim.live(stp, *call, "4518") as switch:
+            switch.finish()
+        assert "release" in switch.story()
+        with Client(gateway) as alice:
+            signed = sign(spirits_body(("TAA", "4519", "R")).encode(), keys.user)
+            subscription = alice.subscribe(encrypt(signed, keys.gateway), "spirits-INDPs", headers=ENVELOPE)
+            with sim.live(stp, *call, "4519") as switch:
+                subscription.notify(body=disposition_body("release"))
+                switch.finish()
+        assert "continue" in switch.story() and "must be signed" in gateway.log()

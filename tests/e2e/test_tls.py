@@ -8,7 +8,7 @@ from contextlib import nullcontext, suppress
 import pytest
 
 from harness import pki, tree
-from harness.gateway import ALICE, Gateway
+from harness.gateway import ALICE, Gateway, run_daemon
 from harness.net import own_address, wait_for
 from harness.sip import Client, spirits_body
 from harness.watch import Watch
@@ -199,9 +199,7 @@ def test_watch_verifies_the_gateway_and_logs_in_with_a_certificate(gateway, root
 ])
 def test_check_names_what_is_wrong_with_the_files(tmp_path, root, issuer, lines, cause):
     lines = lines.replace("ROOT", str(root.folder / "root")).replace("ISSUER", str(issuer.folder / "issuer"))
-    done = subprocess.run([tree.SPIRITS_GW, "--check", "-c", Gateway(tmp_path, lines).config], capture_output=True,
-                          text=True, timeout=30)
-    assert done.returncode == 2 and cause in done.stderr
+    assert cause in run_daemon("--check", "-c", Gateway(tmp_path, lines).config, status=2).stderr
 
 
 @pytest.mark.once
