@@ -20,7 +20,7 @@ BEGIN = wire.initial_dp(1, context=bytes.fromhex("0011894c020304"))
 def calls(tmp_path_factory):
     """A WIN and an INAP call of each kind, overlapping, on the lines 2025550100 to 2025550103."""
     path = tmp_path_factory.mktemp("decode") / "calls.pcap"
-    sim.write(path, "-p", "inap,win", "--line", "2025550100", "--lines", 4, "--parallel", 4, "outgoing", "incoming-busy")
+    sim.write(path, "-p", "inap,win", "-l", "2025550100", "--lines", 4, "--parallel", 4, "outgoing", "incoming-busy")
     return path
 
 
@@ -39,7 +39,8 @@ def test_each_public_capture_gives_exactly_its_rows():
                     for row in rows if row["file"] == path.name]
         events = sim.decode(path)
         assert len(events) == len(expected), path.name
-        assert [{key: str(event.get(key)).lstrip("+") for key in row} for event, row in zip(events, expected)] == expected
+        for event, row in zip(events, expected):
+            assert {key: str(event.get(key)).lstrip("+") for key in row} == row, path.name
 
 
 def test_json_has_the_keys_that_are_known_and_no_others():
@@ -79,7 +80,8 @@ def test_a_file_cut_short_gives_what_came_before(calls):
 
 
 def test_an_unknown_subsystem_explains_itself_and_can_be_named(tmp_path):
-    capture = capture_of(tmp_path / "12.pcap", wire.udt(wire.initial_dp(1), called=wire.address(12), calling=wire.address(12)))
+    address = wire.address(12)
+    capture = capture_of(tmp_path / "12.pcap", wire.udt(wire.initial_dp(1), called=address, calling=address))
     done = tree.spirits("decode", capture)
     assert done.stdout == "" and "--subsystem" in done.stderr
     assert "operation 0" in tree.spirits("decode", "--operations", capture).stdout
@@ -113,8 +115,8 @@ def test_operations_have_named_parameters_and_their_events(calls):
         ("continue", "eventReportBCSM", "TB"), ("end", "continue", None)]
     assert rows[0]["parameters"]["calledPartyNumber"] == "2025550102"
     assert rows[1]["parameters"]["bcsmEvents"][0]["monitorMode"] == "interrupted"
-    assert [row["operation"] for row in sim.decode("--operations", "--event", "TB", calls)] == ["eventReportBCSM", "TBusy"]
-    assert {row["frame"] for row in sim.decode("--operations", calls)} == set(range(1, len(list(sim.messages(calls))) + 1))
+    assert [row["operation"] for row in sim.decode("-o", "--event", "TB", calls)] == ["eventReportBCSM", "TBusy"]
+    assert {row["frame"] for row in sim.decode("-o", calls)} == set(range(1, len(list(sim.messages(calls))) + 1))
     text = tree.spirits("decode", "--operations", calls).stdout
     assert re.search(r"\n  initialDP .*\n(    .*\n)*    callingPartyNumber: 2025550100\n(    .*\n)*  => OAA", text)
 
@@ -152,12 +154,12 @@ def test_hex_at_any_layer(layer):
 
 
 def test_hex_as_people_paste_it():
-    def dump(form, separator, group):
-        return "".join(form % (at, BEGIN[at:at + 16].hex(separator, -group), "ab cd ef") for at in range(0, len(BEGIN), 16))
+    def dump(form, group):
+        return "".join(form % (at, BEGIN[at:at + 16].hex(" ", -group), "ab cd ef") for at in range(0, len(BEGIN), 16))
     expected = sim.decode("--hex=" + BEGIN.hex())
     assert sim.decode("--hex", *BEGIN.hex(" ").upper().split()) == expected
     for text in (BEGIN.hex(":") + "\r\n", ", ".join(map(hex, BEGIN)), "".join(f"\\x{octet:02x}" for octet in BEGIN),
-                 dump("%04x   %-47s   %s\n", " ", 1), dump("\t0x%04x:  %-39s  %s\n", " ", 2), dump("%08x: %-39s  %s\n", " ", 2)):
+                 dump("%04x   %-47s   %s\n", 1), dump("\t0x%04x:  %-39s  %s\n", 2), dump("%08x: %-39s  %s\n", 2)):
         assert sim.decode("--hex", input=text.encode()) == expected, text
 
 
@@ -172,8 +174,9 @@ def test_hex_without_a_context_or_an_envelope():
 @pytest.mark.parametrize("arguments, cause", [
     ("", "name a capture"), ("--jsno x", "unknown option '--jsno'"), ("x --line", "--line needs a value"),
     ("--event OX x", "the events are OAA"), ("--line abc x", '--line "abc"'), ("--ladder --json x", "no JSON form"),
-    ("--subsystem 300=inap x", "up to 255"), ("--subsystem 12=isup x", "the protocols are"), ("--variant us x", "itu, ansi"),
-    ("--national-prefix 0 x", "needs --country-code"), ("--hex 6z", "no hex digit"), ("--layer sccp x", "go with --hex"),
+    ("--subsystem 300=inap x", "up to 255"), ("--subsystem 12=isup x", "the protocols are"),
+    ("--variant us x", "itu, ansi"), ("--national-prefix 0 x", "needs --country-code"), ("--hex 6z", "no hex digit"),
+    ("--layer sccp x", "go with --hex"),
 ])
 def test_bad_usage(arguments, cause):
     done = tree.spirits("decode", *arguments.split(), status=2)

@@ -53,7 +53,7 @@ def encode_value(tag, contents, rng, private):
 
 def rewritten(path, messages, rewrite):
     frames = [wire.frame(wire.sccp(wire.LUDT, rewrite(sccp.data), sccp.called, sccp.calling), tsn, opc=opc, dpc=dpc)
-              for tsn, (_, opc, dpc, sccp) in enumerate(messages)]
+              for tsn, (opc, dpc, sccp) in enumerate(messages)]
     path.write_bytes(wire.pcap(frames, step=0.5))
     done = tree.spirits("decode", "--json", path)
     assert "0 ignored, 0 skipped" in done.stderr

@@ -83,7 +83,8 @@ def test_modes_n_and_r_with_sipp_and_tshark_reads_our_side(tmp_path, network, pr
                          "win": ("ansi_map.actionCode", "ansi_map.bcd_digits")}[protocol]
     ours = tshark.fields(capture, operation, number, where="m3ua.protocol_data_opc == 2",
                          preferences=["sctp.tsn_analysis:FALSE"])
-    assert {code for frame in ours for code in frame[operation]} >= ({"1", "2"} if protocol == "win" else {"23", "31", "22", "20"})
+    codes = {code for frame in ours for code in frame[operation]}
+    assert codes == ({"1", "2"} if protocol == "win" else {"23", "31", "22", "20"})
     assert [frame[number] for frame in ours if frame[number]] == [[ELSEWHERE]]
 
 
@@ -93,7 +94,7 @@ def test_the_switch_reports_only_what_is_armed(network, protocol):
     watched, unwatched = next(LINES), next(LINES)
     with Client(gateway) as alice:
         subscription = alice.subscribe(spirits_body(("OD", watched)))
-        switch = play(stp, "-p", protocol, "--line", watched, "--lines", 2, "--calls", 2, "--script", "OCI OA OD:called")
+        switch = play(stp, "-p", protocol, "--line", watched, "--lines", 2, "-n", 2, "--script", "OCI OA OD:called")
         assert subscription.notify().events[0]["name"] == "OD"
     assert switch.story(1) == ["OCI", "arm", "continue", "OD"]
     assert switch.story(2) == ["OCI", "continue"] and {"line": unwatched}.items() <= switch.lines[-1].items()
@@ -137,8 +138,8 @@ def test_mobility_is_acknowledged_and_notified(network):
 
 
 def test_mixed_calls_at_a_rate_give_percentiles(network):
-    stp, gateway = network
-    with sim.live(stp, "--calls", 1000, "--rate", 2000, "--line", "4150000000", "--lines", 1000, "--pause", "0", "-q") as switch:
+    options = ("--calls", 1000, "--rate", 2000, "--line", "4150000000", "--lines", 1000, "--pause", "0", "--quiet")
+    with sim.live(network[0], *options) as switch:
         summary = switch.finish()
     times = list(summary["answer_ms"].values())
     assert not switch.lines and summary["calls"] == 1000 <= summary["answered"] == summary["requests"]
@@ -174,4 +175,4 @@ def test_a_monitor_notifies_and_sends_nothing(tmp_path):
         while len(protocols) < 3:
             protocols += [event["Detail"]["protocol"] for event in subscription.notify().events]
         assert protocols == PROTOCOLS and gateway.metric("spirits_link_sent_total") == 0
-    assert {opc for _, opc, _, _ in sim.messages(tmp_path / "link.pcap")} == {1}
+    assert {opc for opc, _, _ in sim.messages(tmp_path / "link.pcap")} == {1}

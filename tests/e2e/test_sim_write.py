@@ -33,11 +33,12 @@ DP_OPERATIONS = dict(OAA=1, OCI=2, OAI=3, ORSF=4, OCPB=5, ONA=6, OA=7, OD=8, TAA
                      TMC=15, TFSA=80, OAB=83)
 TRIGGERS = dict(OCI=1, OAA=36, OAI=37, TAA=38, OA=40, OD=41, OCPB=42, ONA=43, TFSA=64, TB=65, TNA=66, TA=69, TD=70)
 
-FIELDS = ("inap.code.local", "inap.eventTypeBCSM", "inap.cause_indicator", "camel.eventTypeBCSM", "camel.cause_indicator",
-          "isup.calling", "isup.called", "isup.redirecting", "isup.address_presentation_restricted_indicator",
-          "gsm_a.dtap.cld_party_bcd_num", "ansi_map.triggerType", "ansi_map.bcd_digits", "ansi_map.deregistrationType",
-          "ansi_map.swno", "ansi_map.locationAreaID", "gsm_map.ms.eventMet", "gsm_map.address.digits", "gsm_old.localValue",
-          "gsm_map.cellGlobalIdOrServiceAreaIdFixedLength")
+FIELDS = """
+    inap.code.local inap.eventTypeBCSM inap.cause_indicator camel.eventTypeBCSM camel.cause_indicator isup.calling
+    isup.called isup.redirecting isup.address_presentation_restricted_indicator gsm_a.dtap.cld_party_bcd_num
+    ansi_map.triggerType ansi_map.bcd_digits ansi_map.deregistrationType ansi_map.swno ansi_map.locationAreaID
+    gsm_map.ms.eventMet gsm_map.address.digits gsm_old.localValue gsm_map.cellGlobalIdOrServiceAreaIdFixedLength
+""".split()
 
 
 @pytest.fixture(scope="module")
@@ -93,7 +94,8 @@ def check_inap(event, frame, first):
 
 def check_win(event, frame, first):
     if event["event"] in CALLS:
-        assert frame["ansi_map.triggerType"] == ["67" if event.get("cause") == "Unreachable" else str(TRIGGERS[event["event"]])]
+        trigger = 67 if event.get("cause") == "Unreachable" else TRIGGERS[event["event"]]
+        assert frame["ansi_map.triggerType"] == [str(trigger)]
         assert not first or {event["calling"], event["called"]} <= set(frame["ansi_map.bcd_digits"])
         assert event["cell"] == f"12-{frame['ansi_map.swno'][0]}-{int(frame['ansi_map.locationAreaID'][0], 16)}-7"
     elif event["event"].startswith("UNREG"):

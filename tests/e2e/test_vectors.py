@@ -44,7 +44,8 @@ def test_tshark_reads_the_valid_envelopes(tmp_path, layer):
 
 
 @pytest.mark.parametrize("expect", [
-    "OK", "serviceKey=7", "service-key = 7; callingPartyNumber=+1234;", "callingPartyNumber=1234", "event=OAI;line=+1234",
+    "OK", "serviceKey=7", "service-key = 7; callingPartyNumber=+1234;", "callingPartyNumber=1234",
+    "event=OAI;line=+1234",
     "eventTypeBCSM=analysedInformation", "eventTypeBCSM=3", "callingPartyNumber=0x04132143", "parameters.serviceKey=7",
     "calledPartyNumber=",
 ])

@@ -18,6 +18,11 @@ struct ladder {
 	int pitch; /* from one node's line to the next */
 };
 
+static void add_node(struct ladder *ladder, const char *name)
+{
+	osmo_strlcpy(ladder->nodes[ladder->node_count++], name, NODE_NAME_SIZE);
+}
+
 static int node_named(struct ladder *ladder, const json_t *address)
 {
 	char name[NODE_NAME_SIZE];
@@ -27,7 +32,7 @@ static int node_named(struct ladder *ladder, const json_t *address)
 		if (strcmp(ladder->nodes[node], name) == 0)
 			return node;
 	if (ladder->node_count < MAX_NODES)
-		OSMO_STRLCPY_ARRAY(ladder->nodes[ladder->node_count++], name);
+		add_node(ladder, name);
 	return ladder->node_count - 1;
 }
 
@@ -52,7 +57,7 @@ static struct arrow arrow_of(struct ladder *ladder, json_t *dialogues, const jso
 	}
 	/* Two nodes that bear one address still need a line each. */
 	if (arrow.from == arrow.to && ladder->node_count == 1)
-		OSMO_STRLCPY_ARRAY(ladder->nodes[ladder->node_count++], ladder->nodes[0]);
+		add_node(ladder, ladder->nodes[0]);
 	if (arrow.from == arrow.to)
 		arrow.to = arrow.from ? 0 : 1;
 	if (otid && dtid && strcmp(otid, dtid) == 0)

@@ -21,13 +21,13 @@ def decode(*args, **options):
 
 
 def messages(path):
-    """Each frame of a written capture as (seconds from its start, OPC, DPC, wire.Sccp)."""
-    data, at, first = path.read_bytes(), 24, None
+    """Each frame of a written capture as (OPC, DPC, wire.Sccp)."""
+    data, at = path.read_bytes(), 24
     while at < len(data):
-        seconds, micro, length, _ = struct.unpack_from("<IIII", data, at)
-        frame, at, first = data[at + 16:at + 16 + length], at + 16 + length, first or seconds
+        [length] = struct.unpack_from("<I", data, at + 8)
+        frame, at = data[at + 16:at + 16 + length], at + 16 + length
         label = frame.index(b"\x02\x10", 14 + 20 + 12 + 16 + 8) + 4
-        yield seconds - first + micro / 1e6, *struct.unpack_from(">II", frame, label), wire.parse_sccp(frame[label + 12:])
+        yield *struct.unpack_from(">II", frame, label), wire.parse_sccp(frame[label + 12:])
 
 
 class Live:
