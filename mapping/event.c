@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "mapping/event.h"
 
-#include <stdio.h>
 #include <string.h>
+
+#include <osmocom/core/utils.h>
 
 #define PARTIES (EVENT_PARAM_CALLING | EVENT_PARAM_CALLED)
 #define ROW(name, params) [EVENT_##name] = { #name, (params) }
@@ -89,16 +90,31 @@ const char *dp_type_name(enum dp_type type)
 	return names[type];
 }
 
+#define LAST_SECOND INT64_C(253402300799) /* of the year 9999, where RFC 3339 ends */
+
+static char *put_digits(char *out, long value, int width, char after)
+{
+	for (int i = width - 1; i >= 0; i--, value /= 10)
+		out[i] = (char)('0' + value % 10);
+	out[width] = after;
+	return out + width + 1;
+}
+
+/* By hand, because strftime() and printf() took a twentieth of the time that an event takes to decode. */
 const char *event_time_format(char buf[EVENT_TIME_SIZE], const struct timespec *time)
 {
-	struct tm utc = { .tm_year = 70, .tm_mday = 1 };
-	size_t len;
+	time_t seconds = OSMO_MIN(OSMO_MAX(time->tv_sec, 0), LAST_SECOND);
+	bool is_fine = time->tv_nsec % 1000 != 0;
+	char *out = buf;
+	struct tm utc;
 
-	gmtime_r(&time->tv_sec, &utc);
-	len = strftime(buf, EVENT_TIME_SIZE, "%Y-%m-%dT%H:%M:%S", &utc);
-	if (time->tv_nsec % 1000)
-		snprintf(buf + len, EVENT_TIME_SIZE - len, ".%09ldZ", time->tv_nsec);
-	else
-		snprintf(buf + len, EVENT_TIME_SIZE - len, ".%06ldZ", time->tv_nsec / 1000);
+	gmtime_r(&seconds, &utc);
+	out = put_digits(out, utc.tm_year + 1900, 4, '-');
+	out = put_digits(out, utc.tm_mon + 1, 2, '-');
+	out = put_digits(out, utc.tm_mday, 2, 'T');
+	out = put_digits(out, utc.tm_hour, 2, ':');
+	out = put_digits(out, utc.tm_min, 2, ':');
+	out = put_digits(out, utc.tm_sec, 2, '.');
+	*put_digits(out, is_fine ? time->tv_nsec : time->tv_nsec / 1000, is_fine ? 9 : 6, 'Z') = '\0';
 	return buf;
 }

@@ -51,7 +51,8 @@ void table_add(struct table *table, struct table_entry *entry, uint64_t hash, in
 {
 	if (table->count && table->count >= table->config.limit)
 		table_lose(table, table_oldest(table), TABLE_FULL);
-	if (table->count > table->mask)
+	/* Half empty, since each entry passed in a chain is a cache miss. */
+	if (table->count > table->mask / 2)
 		table_grow(table);
 	entry->hash = hash;
 	entry->touched = now;
