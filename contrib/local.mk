@@ -35,7 +35,8 @@ installed_config = $(DESTDIR)$(sysconfdir)/spirits-gw/spirits-gw.cfg
 # The manual and the examples are installed whole. A configuration that is already there is the operator's.
 install-data-local:
 	$(MKDIR_P) "$(DESTDIR)$(docdir)/examples" "$(DESTDIR)$(completiondir)" "$(DESTDIR)$(sysconfdir)/spirits-gw"
-	cp -R --no-preserve=mode $(srcdir)/README.md $(srcdir)/docs/. "$(DESTDIR)$(docdir)"
+	cp -R --no-preserve=mode $(srcdir)/docs/. "$(DESTDIR)$(docdir)"
+	sed 's|](docs/|](|g' $(srcdir)/README.md > "$(DESTDIR)$(docdir)/README.md"
 	cp -R --no-preserve=mode $(srcdir)/contrib/examples/. "$(DESTDIR)$(docdir)/examples"
 	$(INSTALL_DATA) $(srcdir)/contrib/completion/spirits.bash "$(DESTDIR)$(completiondir)/spirits"
 	ln -sf spirits "$(DESTDIR)$(completiondir)/spirits-gw"

@@ -8,6 +8,7 @@ import pytest
 from harness import tree
 from harness.gateway import Gateway, run_daemon
 from harness.net import own_address
+from harness.stp import GATEWAY_CS7
 
 GOOD = """\
 ! A comment
@@ -161,6 +162,8 @@ def test_the_examples_load(tmp_path, pem, text):
     for line in ("sip listen udp 127.0.0.1 5060", "source capture -"):
         if not re.search("^ +" + re.match("sip listen|source", line)[0], text, re.M):
             text += f"spirits\n {line}\n"
+    if "source sigtran" in text and "cs7 instance" not in text:
+        text += GATEWAY_CS7.format(address="127.0.0.1") % "127.0.0.1"
     check(tmp_path, text, status=0)
 
 

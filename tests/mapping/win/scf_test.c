@@ -313,7 +313,7 @@ TEST(mobility_is_acknowledged)
 
 TEST(without_permission_the_transaction_stays_open)
 {
-	struct tcap_component invokes[2];
+	struct tcap_component invokes[2] = { 0 };
 	struct tcap_msg query = query_of(invokes, 2);
 
 	watch(0, E(TB), 2000);
