@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The packages `presence` and `dialog`, for one line. */
-#include <osmocom/core/utils.h>
+#include <stdlib.h>
+
+#include <sofia-sip/msg_header.h>
+#include <sofia-sip/su_string.h>
 
 #include "sip/auth/user.h"
 #include "sip/presence/document/dialog_info.h"
@@ -39,13 +42,27 @@ static bool line_admit(const struct topic *topic, struct admission *admission)
 	return true;
 }
 
+/* RFC 5263 has a watcher name plain PIDF as well, so naming both alike is asking for the partial kind. */
+static bool wants_partial(const sip_accept_t *accept)
+{
+	for (; accept; accept = accept->ac_next)
+		if (su_casematch(accept->ac_type, pidf_media_types[MEDIA_PIDF_DIFF]))
+			return !accept->ac_q || strtod(accept->ac_q, NULL) >= 1;
+	return false;
+}
+
 static bool presence_admit(struct admission *admission)
 {
+	if (wants_partial(admission->request->sip->sip_accept))
+		admission->media_type = MEDIA_PIDF_DIFF;
 	return line_admit(&presence_topic, admission);
 }
 
 static bool dialog_admit(struct admission *admission)
 {
+	/* RFC 4235, 3.2 and 3.7.2. */
+	if (msg_params_find(admission->request->sip->sip_event->o_params, "call-id"))
+		return admission_refuse(admission, 403, "these calls have no Call-ID: subscribe to all of the line's");
 	return line_admit(&dialog_topic, admission);
 }
 
@@ -85,10 +102,9 @@ static void line_stop(struct subscription *subscription)
 static void line_recheck(struct subscription *subscription, const struct user *user)
 {
 	const struct watch *current = subscription_watches(subscription);
+	struct number written = line_from_text(watch_written(current));
 	struct watch_terms watch;
-	struct number written;
 
-	OSMO_STRLCPY_ARRAY(written.text, watch_written(current));
 	watch = topic_watch(topic_of_subscription(subscription), user, &written,
 			    &notifier_config(subscription_notifier(subscription))->numbering);
 	if (!watch.rights || watch.rights == current->rights)

@@ -20,27 +20,46 @@ const char *presence_realm(const struct notifier *notifier)
 	return auth_settings(notifier_config(notifier)->auth)->realm;
 }
 
+struct number line_from_text(const char *text)
+{
+	struct number line;
+
+	OSMO_STRLCPY_ARRAY(line.text, text);
+	return line;
+}
+
+struct change {
+	bool of_calls;
+	bool watched;
+};
+
+/* A dialog watcher's next document drops the calls that had ended, so waking it would betray a registration. */
 static void tell_watcher(void *priv, struct subscription *subscription, const struct watch *watch)
 {
 	const struct package *package = subscription_package(subscription);
 	const struct topic *topic = topic_of(package);
-	bool *watched = priv;
+	struct change *change = priv;
 
-	if (!topic || package == topic->winfo)
+	if (!topic || package == topic->winfo || (topic == &dialog_topic && !change->of_calls))
 		return;
-	*watched = true;
+	change->watched = true;
 	if (package == topic->in_list)
 		list_watch_changed(subscription, watch);
 	else
 		subscription_changed(subscription);
 }
 
-bool presence_line_changed(struct presence *presence, const struct number *line)
+void presence_line_changed(struct presence *presence, const struct number *line)
 {
-	bool watched = false;
+	notifier_each_watcher(presence->notifier, line, NULL, tell_watcher, &(struct change){ 0 });
+}
 
-	notifier_each_watcher(presence->notifier, line, NULL, tell_watcher, &watched);
-	return watched;
+bool presence_calls_changed(struct presence *presence, const struct number *line)
+{
+	struct change change = { .of_calls = true };
+
+	notifier_each_watcher(presence->notifier, line, NULL, tell_watcher, &change);
+	return change.watched;
 }
 
 static void *presence_create(struct notifier *notifier)
@@ -75,15 +94,19 @@ static void on_call_end(void *state, const struct call_end *end, const struct nu
 	calls_end(((struct presence *)state)->calls, end->call, line);
 }
 
-static void on_subscription(__attribute__((unused)) void *state, struct subscription *subscription)
+static void on_subscription(void *state, struct subscription *subscription)
 {
 	const struct package *package = subscription_package(subscription);
 	const struct topic *topic = topic_of(package);
+	struct presence *presence = state;
 
 	if (!topic || package == topic->winfo)
 		return;
-	for (const struct watch *watch = subscription_watches(subscription); watch; watch = watch_next(watch))
-		winfo_note(subscription, watch);
+	/* A poll starts and ends in one breath, which the line's owner is not to hear of (RFC 3857, 4.7.2). */
+	if (subscription_state(subscription) != SUBSCRIPTION_TERMINATED && !subscription_expires_in(subscription))
+		presence->last_poll = subscription_id(subscription);
+	if (presence->last_poll != subscription_id(subscription))
+		winfo_note(subscription);
 }
 
 static void on_publish(void *state, struct sip_request *request, const struct user *user)

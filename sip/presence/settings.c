@@ -38,24 +38,22 @@ const char *list_name_check(const char *name)
 							    : NULL;
 }
 
-static void member_resolve(struct resource_list *list, struct list_member *member, const char *realm,
-			   const struct numbering *plan)
+static void member_resolve(struct resource_list *list, struct list_member *member, const char *domain,
+			   const char *realm, const struct numbering *plan)
 {
 	struct text text = { 0 };
 	struct number line;
-	struct uri own;
 	struct uri uri;
 
-	uri_parse(&own, list->uri);
 	member->uri = member->written;
 	member->line = NULL;
 	if (!uri_parse(&uri, member->written)) {
 		number_parse(&line, member->written);
-		uri_add_user(&text, line.text, own.url.url_host);
+		uri_add_user(&text, line.text, domain);
 		member->uri = talloc_strdup(list, text.data);
 		text_free(&text);
 	} else if (!line_from_url(&line, &uri.url) || (uri.url.url_host && !su_casematch(uri.url.url_host, realm) &&
-						       !su_casematch(uri.url.url_host, own.url.url_host))) {
+						       !su_casematch(uri.url.url_host, domain))) {
 		return;
 	}
 	number_normalise(&line, &line, plan);
@@ -67,12 +65,15 @@ void list_resolve(struct resource_list *list, const char *realm, const struct nu
 	struct lookup_entry *entries = talloc_zero_array(list, struct lookup_entry, list->member_count);
 	struct lookup seen = { 0 };
 	size_t kept = 0;
+	struct uri own;
 
+	uri_parse(&own, list->uri);
+	list->user_hash = lookup_hash_string(own.url.url_user, 0);
 	for (size_t i = 0; i < list->member_count; i++) {
 		struct list_member *member = &list->members[i];
 		uint64_t hash;
 
-		member_resolve(list, member, realm, plan);
+		member_resolve(list, member, own.url.url_host, realm, plan);
 		hash = lookup_hash_string(member->line ?: member->uri, 0);
 		if (lookup_first(&seen, hash))
 			continue;

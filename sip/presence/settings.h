@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 #include "mapping/number.h"
 
@@ -18,7 +19,8 @@ struct list_member {
 
 struct resource_list {
 	const char *uri;
-	const char *owner; /* the only user who may subscribe; NULL for any */
+	uint64_t user_hash; /* of the URI's user part, to find one among thousands */
+	const char *owner;  /* the only user who may subscribe; NULL for any */
 	struct list_member *members;
 	size_t member_count;
 };
@@ -39,5 +41,6 @@ const char *list_uri_check(const char *text);
 const char *list_member_check(const char *written);
 const char *list_name_check(const char *name);
 
-/* Fills in each member's line and URI, as talloc children of the list. A member that stands twice is kept once. */
+/* Fills in the hash, and each member's line and URI, as talloc children of the list. A member that stands twice is kept
+ * once. */
 void list_resolve(struct resource_list *list, const char *realm, const struct numbering *plan);

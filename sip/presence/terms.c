@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sip/presence/terms.h"
 
-#include <osmocom/core/utils.h>
 #include <sofia-sip/sip_extra.h>
 #include <sofia-sip/su_string.h>
 
@@ -22,7 +21,7 @@ struct terms terms_of(const struct subscription *subscription)
 	terms.resource = unpack_string(&record);
 	terms.watcher = unpack_string(&record);
 	terms.asserted = unpack_string(&record);
-	terms.private = unpack_number(&record);
+	terms.privacy = unpack_number(&record);
 	terms.media_type = unpack_number(&record);
 	terms.filters = unpack_string(&record);
 	return terms;
@@ -33,7 +32,7 @@ static void terms_pack(struct text *record, const struct terms *terms)
 	pack_string(record, terms->resource);
 	pack_string(record, terms->watcher);
 	pack_string(record, terms->asserted);
-	pack_number(record, terms->private);
+	pack_number(record, terms->privacy);
 	pack_number(record, terms->media_type);
 	pack_string(record, terms->filters);
 }
@@ -54,14 +53,15 @@ static bool from_trusted_peer(const struct admission *admission)
 	return auth_settings_trusts(auth_settings(notifier_config(admission->notifier)->auth), &address);
 }
 
-static bool asks_privacy(const sip_t *sip)
+static enum privacy privacy_asked(const struct admission *admission)
 {
+	const sip_t *sip = admission->request->sip;
 	const msg_param_t *value = sip->sip_privacy ? sip->sip_privacy->priv_values : NULL;
 
 	for (; value && *value; value++)
-		if (su_casematch(*value, "id"))
-			return true;
-	return false;
+		if (su_casematch(*value, "id") || su_casematch(*value, "header") || su_casematch(*value, "user"))
+			return from_trusted_peer(admission) ? PRIVACY_ASSERTED : PRIVACY_WISHED;
+	return PRIVACY_NONE;
 }
 
 /* We pass an identity on only if a trusted peer asserted it, or we have checked it ourselves. */
@@ -88,12 +88,12 @@ static void identify(const struct admission *admission, struct text *watcher, st
 	text_join(asserted, "<", watcher->data, ">");
 }
 
-static bool read_filters(struct admission *admission, struct text *filters)
+static bool read_filters(struct admission *admission, size_t documents, struct text *filters)
 {
 	xmlDoc *current = admission->refreshed ? terms_filters(admission->refreshed) : NULL;
 	char why[XML_WHY_SIZE];
 	int status;
-	xmlDoc *merged = filters_merge(current, &admission->body, &status, why);
+	xmlDoc *merged = filters_merge(current, &admission->body, documents, &status, why);
 
 	xmlFreeDoc(current);
 	if (!merged)
@@ -103,14 +103,14 @@ static bool read_filters(struct admission *admission, struct text *filters)
 	return true;
 }
 
-bool terms_admit(struct admission *admission, const char *resource, unsigned int media_type)
+bool terms_admit(struct admission *admission, const char *resource, unsigned int media_type, size_t documents)
 {
 	struct text watcher = { 0 };
 	struct text asserted = { 0 };
 	struct text filters = { 0 };
 	struct terms terms = { .resource = resource, .filters = "" };
 
-	if (admission->body.len && !read_filters(admission, &filters))
+	if (admission->body.len && !read_filters(admission, documents, &filters))
 		return false;
 	if (admission->refreshed) {
 		terms = terms_of(admission->refreshed);
@@ -118,7 +118,7 @@ bool terms_admit(struct admission *admission, const char *resource, unsigned int
 		identify(admission, &watcher, &asserted);
 		terms.watcher = watcher.data;
 		terms.asserted = asserted.data;
-		terms.private = from_trusted_peer(admission) && asks_privacy(admission->request->sip);
+		terms.privacy = privacy_asked(admission);
 	}
 	terms.media_type = media_type;
 	terms.filters = filters.data ?: terms.filters;
@@ -137,8 +137,8 @@ bool terms_admit_line(struct admission *admission, struct number *written)
 	bool admitted;
 
 	if (admission->refreshed) {
-		OSMO_STRLCPY_ARRAY(written->text, watch_written(subscription_watches(admission->refreshed)));
-		return terms_admit(admission, NULL, admission->media_type);
+		*written = line_from_text(watch_written(subscription_watches(admission->refreshed)));
+		return terms_admit(admission, NULL, admission->media_type, 1);
 	}
 	/* A proxy may have put our own address in the Request-URI. */
 	if (!url->url_user)
@@ -147,7 +147,7 @@ bool terms_admit_line(struct admission *admission, struct number *written)
 		text_free(&resource);
 		return admission_refuse(admission, 404, "the Request-URI names neither a telephone number nor a list");
 	}
-	admitted = terms_admit(admission, resource.data, admission->media_type);
+	admitted = terms_admit(admission, resource.data, admission->media_type, 1);
 	text_free(&resource);
 	return admitted;
 }

@@ -3,7 +3,10 @@
 
 #include <ctype.h>
 
+#include <sofia-sip/hostdomain.h>
 #include <sofia-sip/su_string.h>
+
+#include "sip/service.h"
 
 bool uri_parse(struct uri *uri, const char *text)
 {
@@ -23,6 +26,21 @@ bool uri_parse(struct uri *uri, const char *text)
 bool uri_same_resource(const url_t *a, const url_t *b)
 {
 	return su_strmatch(a->url_user, b->url_user) && su_casematch(a->url_host, b->url_host);
+}
+
+static bool names_domain(const url_t *url)
+{
+	return url->url_host && !host_is_ip_address(url->url_host);
+}
+
+bool uri_may_be_same(const url_t *a, const url_t *b)
+{
+	struct number lines[2];
+
+	if (names_domain(a) && names_domain(b) && !su_casematch(a->url_host, b->url_host))
+		return false;
+	return su_strmatch(a->url_user, b->url_user) ||
+	       (line_from_url(&lines[0], a) && line_from_url(&lines[1], b) && number_equal(&lines[0], &lines[1]));
 }
 
 bool uri_add_bare(struct text *out, const url_t *url)

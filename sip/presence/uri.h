@@ -21,6 +21,8 @@ bool uri_parse(struct uri *uri, const char *text);
 
 /* Whether both name the same user at the same host, whatever their schemes, ports and parameters. */
 bool uri_same_resource(const url_t *a, const url_t *b);
+/* The same, but one may have our address for its host, as clients write it, or be a tel: URI for the other's number. */
+bool uri_may_be_same(const url_t *a, const url_t *b);
 
 /* Scheme, user and host alone. False if the result is no URI that uri_parse() takes. */
 bool uri_add_bare(struct text *out, const url_t *url);

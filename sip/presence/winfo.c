@@ -21,6 +21,7 @@ struct owner {
 	xmlDoc *filters;
 	xmlNode *changes; /* a watcher-list of those that came or went since the last document; NULL for none */
 	size_t change_count;
+	bool wants_whole; /* `changes` does not hold them all */
 };
 
 static xmlNode *watcher_list_new(const struct subscription *subscription)
@@ -47,7 +48,8 @@ static xmlNode *watcher_add(xmlNode *list, const struct subscription *watcher)
 					      [SUBSCRIPTION_ACTIVE] = "active",
 					      [SUBSCRIPTION_TERMINATED] = "terminated" };
 	struct terms terms = terms_of(watcher);
-	xmlNode *element = element_add(list, "watcher", terms.private ? URI_ANONYMOUS : terms.watcher);
+	xmlNode *element =
+		element_add(list, "watcher", terms.privacy == PRIVACY_ASSERTED ? URI_ANONYMOUS : terms.watcher);
 
 	element_set_number(element, "id", subscription_id(watcher));
 	element_set(element, "status", states[subscription_state(watcher)]);
@@ -65,8 +67,10 @@ static void note_change(void *priv, struct subscription *subscription,
 	const xmlNode *added;
 
 	subscription_changed(subscription);
-	if (++owner->change_count > CHANGES_MOST)
+	if (++owner->change_count > CHANGES_MOST) {
+		owner->wants_whole = true;
 		return;
+	}
 	owner->changes = owner->changes ?: watcher_list_new(subscription);
 	added = watcher_add(owner->changes, priv);
 	for (xmlNode *earlier = added->prev; earlier; earlier = earlier->prev) {
@@ -77,13 +81,35 @@ static void note_change(void *priv, struct subscription *subscription,
 	}
 }
 
-void winfo_note(struct subscription *watcher, const struct watch *watch)
+static void note_renewal(__attribute__((unused)) void *priv, struct subscription *subscription,
+			 __attribute__((unused)) const struct watch *watch)
 {
-	struct number line;
+	struct owner *owner = subscription_data(subscription);
 
-	OSMO_STRLCPY_ARRAY(line.text, watch->line);
-	notifier_each_watcher(subscription_notifier(watcher), &line, topic_of(subscription_package(watcher))->winfo,
-			      note_change, watcher);
+	owner->wants_whole = true;
+	subscription_changed(subscription);
+}
+
+static void each_owner(struct subscription *watcher,
+		       void (*each)(void *watcher, struct subscription *owner, const struct watch *watch))
+{
+	const struct package *winfo = topic_of(subscription_package(watcher))->winfo;
+
+	for (const struct watch *watch = subscription_watches(watcher); watch; watch = watch_next(watch)) {
+		struct number line = line_from_text(watch->line);
+
+		notifier_each_watcher(subscription_notifier(watcher), &line, winfo, each, watcher);
+	}
+}
+
+void winfo_note(struct subscription *watcher)
+{
+	each_owner(watcher, note_change);
+}
+
+void winfo_renew(struct subscription *watcher)
+{
+	each_owner(watcher, note_renewal);
 }
 
 static void list_watcher(void *priv, struct subscription *watcher, __attribute__((unused)) const struct watch *watch)
@@ -96,9 +122,8 @@ static xmlNode *full_list(const struct subscription *subscription, const xmlNode
 {
 	const struct topic *topic = topic_of(subscription_package(subscription));
 	xmlNode *list = watcher_list_new(subscription);
-	struct number line;
+	struct number line = line_from_text(subscription_watches(subscription)->line);
 
-	OSMO_STRLCPY_ARRAY(line.text, subscription_watches(subscription)->line);
 	notifier_each_watcher(subscription_notifier(subscription), &line, topic->alone, list_watcher, list);
 	notifier_each_watcher(subscription_notifier(subscription), &line, topic->in_list, list_watcher, list);
 	for_each_element(change, changes)
@@ -113,6 +138,7 @@ static void changes_clear(struct owner *owner)
 		xmlFreeDoc(owner->changes->doc);
 	owner->changes = NULL;
 	owner->change_count = 0;
+	owner->wants_whole = false;
 }
 
 static void winfo_render(struct subscription *subscription, struct notification *notification)
@@ -121,7 +147,7 @@ static void winfo_render(struct subscription *subscription, struct notification 
 	const char *resource = terms_of(subscription).resource;
 	const xmlNode *filter = filters_choose(owner->filters, resource, resource);
 	/* A filter works on the whole state. */
-	bool whole = notification->full || filter || !owner->changes || owner->change_count > CHANGES_MOST;
+	bool whole = notification->full || filter || !owner->changes || owner->wants_whole;
 	xmlDoc *doc = whole ? full_list(subscription, owner->changes)->doc : xmlCopyDoc(owner->changes->doc, 1);
 
 	changes_clear(owner);

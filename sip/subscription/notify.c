@@ -84,6 +84,12 @@ static bool is_fatal(int status)
 	       (status >= 480 && status <= 485) || status == 489 || status == 501 || status == 604;
 }
 
+/* Our own 503 is also what becomes of a request that fits no datagram, where the peer takes no TCP. */
+static bool may_be_too_large(int status, const sip_t *response)
+{
+	return status == 413 || status == 513 || (status == 503 && !response);
+}
+
 static void notify_answered(void *priv, int status, const sip_t *response)
 {
 	struct subscription *subscription = priv;
@@ -107,11 +113,15 @@ static void notify_answered(void *priv, int status, const sip_t *response)
 		notifier->hooks.delivered(notifier->hooks.priv, monotonic_now() - delivery->sent_change_at);
 	if (delivery->rendered && package->answered)
 		package->answered(subscription, response);
-	if (!response)
+	if (may_be_too_large(status, response) && package->split && package->split(subscription)) {
+		delivery->announce = true;
+		delivery->last_sent = subscription->needs_full = false;
+	} else if (!response) {
 		subscription_end(subscription, END_GONE,
 				 status == 408 ? "a NOTIFY was never answered" : "its Contact cannot be reached");
-	else if (is_fatal(status))
+	} else if (is_fatal(status)) {
 		subscription_end(subscription, END_GONE, "a NOTIFY was refused for good");
+	}
 }
 
 static void write_state(struct text *out, const struct subscription *subscription, bool is_last)
@@ -141,7 +151,7 @@ static void write_headers(struct notify_buffers *buffers, const struct subscript
 		  dialog->event_id, "\r\nSubscription-State: ");
 	write_state(headers, subscription, is_last);
 	text_join(headers, "\r\n", subscription_notifier(subscription)->allow_events.data,
-		  text_string(&buffers->notification.headers));
+		  subscription_package(subscription)->headers ?: "", text_string(&buffers->notification.headers));
 }
 
 /* Returns the talloc context of a body that S/MIME has protected, or NULL. */
@@ -242,6 +252,8 @@ static void send_next(struct subscription *subscription)
 	notification->since = delivery->sent_change_at;
 	if (delivery->rendered)
 		package->render(subscription, notification);
+	else if (package->render_nothing)
+		package->render_nothing(subscription, notification);
 	delivery->sent_change_at = notification->since;
 	if (notification->more)
 		subscription_changed(subscription);
@@ -251,7 +263,10 @@ static void send_next(struct subscription *subscription)
 	}
 	transmit(subscription, &dialog, ended && !(has_events && delivery->changed_at));
 	delivery->quiet.fire = quiet_ended;
-	if (package->min_interval_ms)
+	/* Not after a refusal, or a subscriber that refuses everything would be asked without a pause. */
+	if (notification->more && !subscription->needs_full)
+		sip_timer_stop(notifier->stack, &delivery->quiet);
+	else if (package->min_interval_ms)
 		sip_timer_start(notifier->stack, &delivery->quiet, package->min_interval_ms * SIP_MSEC);
 }
 

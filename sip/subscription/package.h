@@ -53,7 +53,7 @@ struct notification {
 	struct text body;
 	struct text headers; /* whole lines */
 	int64_t since;	     /* when the oldest change in it happened, if the package knows better */
-	bool more;	     /* with queues_events: another NOTIFY must follow */
+	bool more;	     /* another NOTIFY must follow, without waiting for the interval */
 	bool skip;	     /* nothing to say after all; ignored where `full` is set */
 };
 
@@ -64,6 +64,7 @@ struct package {
 	const char *const *media_types;
 	/* What a SUBSCRIBE may carry, or else 415. NULL ignores any body. */
 	const char *body_type;
+	const char *headers;	      /* whole lines for each 2xx and each NOTIFY; may be NULL */
 	unsigned int default_expires; /* seconds */
 	unsigned int min_interval_ms; /* between a NOTIFY and the next that reports a change */
 	/* NOTIFYs carry events, not state: all are sent before the subscription ends, and `full` ones carry none. */
@@ -94,6 +95,11 @@ struct package {
 		      struct verdict *verdict);
 	/* Not called while it is pending, nor once it has ended for want of a right. */
 	void (*render)(struct subscription *subscription, struct notification *notification);
+	/* Called instead, for a package whose NOTIFYs need a body even then. */
+	void (*render_nothing)(struct subscription *subscription, struct notification *notification);
+	/* The NOTIFY last rendered may have been too large to arrive. True has full state rendered again, for a package
+	 * that will now keep to `room`. */
+	bool (*split)(struct subscription *subscription);
 	/* The NOTIFY last rendered has its final answer. `response` is NULL for a time-out or a transport failure. */
 	void (*answered)(struct subscription *subscription, const sip_t *response);
 	/* Events that wait, for the console. */

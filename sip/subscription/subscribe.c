@@ -51,11 +51,16 @@ static void add_success_headers(struct text *headers, const struct notifier *not
 	text_join(headers, "\r\n", notifier->allow_events.data);
 }
 
-static void answer_again(struct notifier *notifier, struct sip_request *request, int status, uint64_t tag,
-			 unsigned int expires)
+/* `known` is NULL if it is gone. */
+static void answer_again(struct notifier *notifier, struct sip_request *request, const struct subscription *known,
+			 uint64_t tag)
 {
+	unsigned int expires = known ? subscription_expires_in(known) : 0;
+	int status = known ? success_status(known) : 200;
 	struct text headers = { 0 };
 
+	if (known && subscription_package(known)->headers)
+		text_add(&headers, subscription_package(known)->headers);
 	add_success_headers(&headers, notifier, expires);
 	sip_request_reply(request, &(struct sip_reply){
 					   .status = status, .headers = headers.data, .in_dialog = true, .tag = tag });
@@ -80,14 +85,13 @@ bool subscribe_repeat(struct notifier *notifier, struct sip_request *request)
 				       : !sip_address_same_host(&known->flow.remote, &request->flow.remote))
 			continue;
 		if (!known->delivery || !known->delivery->answers_owed)
-			answer_again(notifier, request, success_status(known), known->tag,
-				     subscription_expires_in(known));
+			answer_again(notifier, request, known, known->tag);
 		return true;
 	}
 	epitaph = subscription_table_epitaph(&notifier->table, request->sip, short_key(request));
 	if (!epitaph || !is_recent(notifier, epitaph->requested_at))
 		return false;
-	answer_again(notifier, request, 200, epitaph->tag, 0);
+	answer_again(notifier, request, NULL, epitaph->tag);
 	return true;
 }
 
@@ -306,6 +310,7 @@ static void answer(struct subscription *subscription, bool committed, void *priv
 
 	delivery->answers_owed--;
 	if (committed || !owed->expires) {
+		text_add(&owed->headers, subscription_package(subscription)->headers ?: "");
 		add_success_headers(&owed->headers, subscription_notifier(subscription), owed->expires);
 		sip_deferred_reply(owed->deferred, &(struct sip_reply){ .status = owed->status,
 									.headers = owed->headers.data,

@@ -5,6 +5,7 @@ import types
 
 import pytest
 
+from harness.dns import NameServer
 from harness.gateway import Gateway
 from harness.kamailio import Kamailio
 from harness.net import own_address
@@ -142,9 +143,30 @@ def test_6_3_3_1_a_change_in_another_domain_reaches_the_watcher(ims, ue):
     assert texts(state.members[USER3][2], ".//p:note") == ["On vacation"]
 
 
+@pytest.mark.parametrize("resolves", [True, False])
+def test_a_subscribe_with_the_host_names_of_the_document(tmp_path, resolves):
+    """As table 6.1.2.1-8 has it. A name that does not resolve leaves the address that the request came from."""
+    address = own_address()
+    vias = ["scscf2.home2.net;branch={branch}", "icscf2_s.home2.net;branch=z9hG4bK2.1",
+            "scscf1.home1.net;branch=z9hG4bK3.1", "pcscf1.home1.net;branch=z9hG4bK4.1",
+            "[5555::aaa:bbb:ccc:ddd]:1357;comp=sigcomp;branch=z9hG4bK5"]
+    route = "<sip:orig@scscf1.home1.net;lr>, <sip:pcscf1.home1.net:7531;lr;comp=sigcomp>"
+    contact = "sip:[5555::aaa:bbb:ccc:ddd]:1357;comp=sigcomp"
+    with NameServer(tmp_path) as dns, \
+            Gateway(tmp_path, f"{dns.line}\nsip realm home1.net\nsip trusted-peer {address}", USERS) as gateway, \
+            Client(gateway, password=None, address=address, port=5060) as cscf:
+        dns.records["scscf1.home1.net", "A"] = [address] if resolves else []
+        watch = cscf.subscribe(event="presence", uri=MOBILE, expires=7200, headers={
+            "Via": ", ".join("SIP/2.0/UDP " + via for via in vias), "Record-Route": route, "Contact": f"<{contact}>",
+            "Route": "<sip:ps.home2.net;lr>, <sip:scscf2.home2.net;lr>", "P-Asserted-Identity": f"<{USER1}>, <{TEL}>",
+            "Privacy": "none", "Accept": CPIM})
+    assert " ".join(watch.response.all("Via")).count("SIP/2.0/UDP") == 5 and watch.response["Expires"] == "7200"
+    assert (watch.first.uri, ", ".join(watch.first.all("Route"))) == (contact, route)
+
+
 def test_privacy_hides_a_watcher_from_the_owner(ims, ue):
     subscribe(ue, MOBILE, From=f"<{USER1}>;tag=1")
-    subscribe(ue, MOBILE, Privacy="header;id")
+    subscribe(ue, MOBILE, Privacy="header;critical")
     with Client(ims.gateway, "owner") as owner:
         watchers = texts(owner.subscribe(event="presence.winfo", uri=MOBILE).first.body, ".//w:watcher")
     assert set(watchers) == {USER1, "sip:anonymous@anonymous.invalid"}

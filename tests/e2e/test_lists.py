@@ -31,6 +31,7 @@ list sip:private@example.net
 list sip:far@example.net
  member {BOB}
 """
+LARGE = f"list {TEAM}\n" + "".join(f" member {2025550000 + index}\n" for index in range(500))
 
 
 @pytest.fixture
@@ -84,7 +85,7 @@ def test_full_state_and_then_only_changes(world):
     gateway, alice = world
     team = watch(alice)
     first = ListState(team.first)
-    assert team.response["Require"] == "eventlist"
+    assert team.response["Require"] == alice.exchange(alice.last_sent)["Require"] == "eventlist"
     assert (first.version, first.full) == (0, True)
     assert {uri: member[:2] for uri, member in first.members.items()} == {
         MOBILE: ("active", None), "tel:202-555-0111": ("active", None),
@@ -96,6 +97,7 @@ def test_full_state_and_then_only_changes(world):
     assert texts(change.members[MOBILE][2], ".//p:basic") == ["open"]
     last = ListState(team.unsubscribe())
     assert (last.version, last.full, len(last.members)) == (2, True, 3)
+    assert team.response["Require"] == "eventlist"
 
 
 def test_a_list_follows_the_configuration(world):
@@ -106,18 +108,65 @@ def test_a_list_follows_the_configuration(world):
     assert state.full and state.members["sip:2025550199@example.net"][0] == "active"
     assert state.members[MOBILE][:2] == ("terminated", "rejected")
     gateway.console.configure(f"no list {TEAM}")
-    assert team.notify().state == "terminated;reason=noresource"
+    last = team.notify()
+    assert last.state == "terminated;reason=noresource"
+    assert (ListState(last).version, ListState(last).members) == (state.version + 1, {})
 
 
-def test_500_lamps_over_tcp(tmp_path):
-    members = "".join(f" member {2025550000 + index}\n" for index in range(500))
-    with Gateway(tmp_path, f"list {TEAM}\n{members}") as gateway, Client(gateway, transport="tcp") as alice:
+@pytest.mark.parametrize("options", [{"transport": "tcp"}, {"listen_tcp": True}], ids=["tcp", "udp_then_tcp"])
+def test_500_lamps_over_tcp(tmp_path, options):
+    with Gateway(tmp_path, LARGE) as gateway, Client(gateway, **options) as alice:
         team = watch(alice, event="dialog")
         assert len(ListState(team.first).members) == 500
         gateway.feed(frames("inap_cs1plus_call.pcap", 1, 1))
         change = ListState(team.notify())
         assert list(change.members) == [CALLER]
         assert texts(change.members[CALLER][2], ".//d:state") == ["early"]
+
+
+@pytest.mark.parametrize("transport", ["udp", "tcp"])
+def test_a_list_that_is_too_large_comes_in_parts(tmp_path, transport):
+    with Gateway(tmp_path, LARGE) as gateway, Client(gateway, transport=transport) as alice:
+        team = alice.try_subscribe(event="presence", uri=TEAM, headers=LIST_HEADERS)
+        if transport == "tcp":
+            team.notify(513)
+        version = -1
+        for _ in range(2):
+            state, version = ListState(team.notify()), version + 1
+            members = state.members
+            assert (state.version, state.full, len(members)) == (version, True, 500)
+            while not all(document for _, _, document in members.values()):
+                state, version = ListState(team.notify()), version + 1
+                assert (state.version, state.full) == (version, False)
+                members.update(state.members)
+            assert alice.quiet()
+            team.refresh()
+
+
+def test_what_a_large_list_may_cost_is_bounded(tmp_path):
+    def with_filter(length):
+        body = ('<filter-set xmlns="urn:ietf:params:xml:ns:simple-filter"><filter id="1"><what>'
+                f'{"<include>//nothing</include>" * length}</what></filter></filter-set>')
+        headers = {**LIST_HEADERS, "Content-Type": "application/simple-filter+xml"}
+        return alice.try_subscribe(body, "dialog", TEAM, headers=headers)
+
+    with Gateway(tmp_path, "sip limit subscriptions 400\n" + LARGE, USERS.replace("202555*", "303*")) as gateway, \
+            Client(gateway, transport="tcp") as alice:
+        assert with_filter(20).response.status == 488
+        watches = [with_filter(5) for _ in range(5)]
+        assert [each.response.status for each in watches] == [200, 200, 200, 200, 503]
+        watches[0].notify()
+        watches[0].unsubscribe()
+        assert with_filter(5).response.status == 200
+
+
+def test_a_wish_for_privacy_is_passed_on(world):
+    _, alice = world
+    alice.subscribe(event="presence", uri="sip:far@example.net", headers={**LIST_HEADERS, "Privacy": "id"})
+    request = Served(alice).request
+    assert (request["Privacy"], request["P-Asserted-Identity"]) == ("id", "<sip:alice@example.net>")
+    assert "alice" not in request["From"]
+    assert not request["Supported"]  # so no list server takes it, and lists cannot loop
 
 
 def test_a_member_elsewhere_is_subscribed_to_refreshed_and_ended(world):

@@ -5,11 +5,13 @@ import xml.etree.ElementTree as ElementTree
 
 import pytest
 
+from harness import sim
 from harness.baresip import Baresip
 from harness.gateway import Gateway
 from harness.net import wait_for
 from harness.presence import LIST_HEADERS, NS, PIDF, ListState, Schemas, activities, frames, pidf, publish, texts
 from harness.sip import Client
+from harness.stp import Stp
 
 MOBILE, CALLER = "sip:634501@example.net", "sip:2025550111@example.net"
 BASIC, NOTES = "p:tuple/p:status/p:basic", "p:tuple/p:note"
@@ -100,6 +102,7 @@ def test_each_right_shows_its_own_part(gateway):
         assert texts(mike.subscribe(event="presence", uri=MOBILE).first.body, BASIC) == ["open"]
         assert mike.try_subscribe(event="presence", uri=CALLER).response.status == 403
         assert mike.try_subscribe(event="dialog", uri=MOBILE).response.status == 403
+        assert carol.try_subscribe(event="dialog;call-id=1;to-tag=2", uri=CALLER).response.status == 403
         assert carol.try_subscribe(event="presence.winfo", uri=MOBILE).response.status == 403
         assert publish(carol, MOBILE, pidf(MOBILE)).status == 403
         assert carol.try_subscribe(event="presence", uri="sip:nobody@example.net").response.status == 404
@@ -127,6 +130,25 @@ def test_the_lamp_follows_a_call(gateway, alice):
     assert texts(fetch(watch), "d:dialog") == []
 
 
+@pytest.mark.parametrize("protocol, event", [("inap", "dialog"), ("cap", "dialog"), ("win", "dialog"),
+                                             ("cap", "presence")])
+def test_in_the_scf_role_a_watcher_has_a_call_reported(tmp_path, protocol, event):
+    """The switch reports only what is armed. The call stays in each state for longer than the interval."""
+    script = "TAA 2s TA 2s TD" if event == "dialog" else "TAA TA 7s TD"
+    lines = "role scf\nnumbering country-code 1"
+    with Stp(tmp_path) as stp, stp.gateway(tmp_path, lines) as gateway, Client(gateway) as alice:
+        watch = alice.subscribe(event=event, uri="tel:+1-202-555-0143")
+        with sim.live(stp, "-p", protocol, "--line", "2025550143", "--script", script) as switch:
+            if event == "dialog":
+                seen = [texts(watch.notify().body, ".//d:state") for _ in range(3)]
+                assert seen == [["early"], ["confirmed"], ["terminated"]]
+            else:
+                assert [activities(watch.notify().body) for _ in range(2)] == [["on-the-phone"], []]
+            switch.finish()
+    assert switch.story() == ["TAA", "arm", "continue", "TA", "TD"]
+    assert {"TA", "TB", "TD"} <= set(switch.lines[1]["notify"]) and "TNA" not in switch.lines[1]["notify"]
+
+
 def test_a_restart_keeps_publications_and_puts_lamps_out(gateway, alice):
     etag = publish(alice, CALLER, pidf(CALLER, rest="<note>Back at 3</note>"))["SIP-ETag"]
     call(gateway, 1, 3)
@@ -145,7 +167,7 @@ def test_a_restart_keeps_publications_and_puts_lamps_out(gateway, alice):
 
 def test_a_publication_is_composed_with_the_network(gateway, alice):
     register(gateway)
-    person = ('<dm:person id="p"><rpid:activities><rpid:meeting/></rpid:activities>'
+    person = ('<dm:person id="p"><rpid:activities><rpid:meeting/><rpid:lunch/></rpid:activities>'
               '<dm:note xml:lang="fr">R\u00e9union &lt;b&gt; &amp; co</dm:note></dm:person>'
               "<gt:location><gt:free-text-location>Mars</gt:free-text-location></gt:location>")
     status = "<basic>closed</basic><gs:subsStatus>NotWilling</gs:subsStatus>"
@@ -154,17 +176,24 @@ def test_a_publication_is_composed_with_the_network(gateway, alice):
     watch = alice.subscribe(event="presence", uri=MOBILE)
     body = watch.first.body
     assert (texts(body, BASIC), texts(body, ".//gs:subsStatus")) == (["open"], ["notWilling"])
-    assert (activities(body), texts(body, NOTES)) == (["meeting"], ["R\u00e9union <b> & co"])
+    assert (activities(body), texts(body, NOTES)) == (["meal", "meeting"], ["R\u00e9union <b> & co"])
     assert b"Mars" not in body
 
     refreshed = publish(alice, MOBILE, etag=first["SIP-ETag"])
     assert refreshed["SIP-ETag"] != first["SIP-ETag"]
     assert publish(alice, MOBILE, etag=first["SIP-ETag"]).status == 412
-    assert activities(fetch(watch)) == ["meeting"]
+    assert activities(fetch(watch)) == ["meal", "meeting"]
     modified = publish(alice, MOBILE, pidf(MOBILE, rest="<note>Free</note>"), refreshed["SIP-ETag"])
     assert texts(fetch(watch), NOTES) == ["Free"]
     assert publish(alice, MOBILE, etag=modified["SIP-ETag"], expires=0).status == 200
     assert texts(fetch(watch), NOTES) == ["Registered"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "iso-8859-1"])
+def test_a_note_arrives_from_any_encoding(alice, encoding):
+    body = pidf(MOBILE, rest="<note>\r\n R\u00e9union </note>").replace("UTF-8", encoding.removesuffix("-sig"))
+    assert publish(alice, MOBILE, body.encode(encoding)).status == 200
+    assert texts(alice.subscribe(event="presence", uri=MOBILE).first.body, NOTES) == ["R\u00e9union"]
 
 
 def test_a_bad_publish_is_told_why(alice):
@@ -174,7 +203,7 @@ def test_a_bad_publish_is_told_why(alice):
         (400, {"body": good.replace("?>", '?><!DOCTYPE presence [<!ENTITY a "b">]>')}),
         (400, {"body": pidf(MOBILE, rest=f"<note>{'x' * 1024}</note>")}),
         (412, {"body": good, "etag": "unknown"}), (415, {"body": good, "headers": {"Content-Type": "text/plain"}}),
-        (489, {"body": good, "headers": {"Event": "dialog"}}),
+        (489, {"body": good, "headers": {"Event": "dialog"}}), (400, {"etag": "one, two"}),
     ]:
         response = publish(alice, MOBILE, **options)
         assert response.status == status and response["Warning"], (options, response)
@@ -196,6 +225,15 @@ def test_the_owner_sees_watchers_come_and_go(gateway, alice):
         mike.subscribe(event="presence", uri="sip:team@example.net", headers=LIST_HEADERS)
         assert watchers(owner.notify()) == ("1", "partial", [("sip:carol@example.net", "terminated", "timeout"),
                                                              ("sip:mike@example.net", "active", "subscribe")])
+
+
+def test_the_owner_sees_a_list_let_go_of_the_line(gateway, alice):
+    alice.subscribe(event="presence", uri="sip:team@example.net", headers=LIST_HEADERS)
+    owner = alice.subscribe(event="presence.winfo", uri=MOBILE)
+    assert texts(owner.first.body, ".//w:watcher") == ["sip:alice@example.net"]
+    gateway.console.configure("list sip:team@example.net", "no member 634501")
+    body = owner.notify().body
+    assert b'state="full"' in body and texts(body, ".//w:watcher") == []
 
 
 def test_a_filter_picks_content_and_lasts_until_it_is_changed(gateway, alice):
@@ -220,6 +258,13 @@ def test_a_filter_picks_content_and_lasts_until_it_is_changed(gateway, alice):
     assert "location" in names('<filter id="1" remove="true"/>')
 
 
+def test_a_filter_may_name_the_line_in_another_form(gateway, alice):
+    for uri, applies in [(MOBILE, True), ("tel:63-4501", True), ("pres:634501@example.net", True), (CALLER, False)]:
+        body = filter_set(what("<include>//p:contact</include>", attributes=f'id="1" uri="{uri}"'))
+        first = alice.subscribe(body, "presence", f"sip:634501@{gateway.address}", headers=FILTER_TYPE).first
+        assert (b"subsStatus" not in first.body) == applies, uri
+
+
 def test_a_bad_or_costly_filter_is_refused(alice):
     for status, body in [
         (400, "<filter-set"), (488, "<other/>"), (488, filter_set("<filter/>")),
@@ -228,6 +273,8 @@ def test_a_bad_or_costly_filter_is_refused(alice):
         (488, filter_set(what("<include>//*[count(//*) > 1]</include>"))),
         (488, filter_set(what("<include>//*[//*[//*]]</include>"))),
         (488, filter_set(what(*["<include>//*</include>"] * 33))),
+        (488, filter_set(what(*[f"<include>{'//*' * 170}</include>"] * 8))),
+        (488, filter_set(what("<include>//*</include>", attributes=f'id="1" domain="{"x" * 512}"'))),
         (488, filter_set(what("<include>//*</include>"), what("<include>//*</include>", attributes='id="2"'))),
     ]:
         response = alice.try_subscribe(body, "presence", MOBILE, headers=FILTER_TYPE).response
@@ -247,6 +294,12 @@ def patched(document, diff):
             at = list(parent).index(target)
             parent[at + (kind == "add"):at + 1] = content
     return document
+
+
+def test_accept_chooses_between_whole_and_partial(alice):
+    whole, partial = "application/pidf+xml", "application/pidf-diff+xml"
+    for accept, chosen in [(f"{whole}, {partial}", partial), (f"{whole}, {partial};q=0.5", whole), ("*/*", whole)]:
+        assert alice.subscribe(event="presence", uri=MOBILE, headers={"Accept": accept}).first["Content-Type"] == chosen
 
 
 def test_partial_notification_adds_up_to_the_whole(gateway, alice):

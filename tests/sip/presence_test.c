@@ -7,6 +7,7 @@
 	"<ns-binding prefix='p' urn='urn:ietf:params:xml:ns:pidf'/></ns-bindings>" \
 	"<filter id='1'><trigger>" condition "</trigger></filter></filter-set>"
 
+/* `event` is the header's value, and may go on with further lines. */
 static void request(const char *method, const char *event, const char *type, const char *body)
 {
 	unsigned int serial = ++rig.serial;
@@ -36,7 +37,7 @@ static void start(void)
 	rig_start();
 }
 
-static void publish(const char *basic, const char *status)
+static const char *publish(const char *basic, const char *status)
 {
 	char body[256];
 
@@ -46,7 +47,7 @@ static void publish(const char *basic, const char *status)
 		 basic);
 	rig_advance(SIP_MSEC);
 	request("PUBLISH", "presence", "application/pidf+xml", body);
-	expect(status);
+	return expect(status);
 }
 
 static void happen(enum event_type type, uint64_t call, const char *calling, bool withheld)
@@ -161,7 +162,7 @@ TEST(a_publication_that_cannot_be_stored_has_no_effect)
 TEST(a_trigger_fires_each_time_and_only_then)
 {
 	start();
-	watch("presence", BASIC_FILTER("<changed from='closed' to='open'>//p:basic</changed>"));
+	watch("presence", BASIC_FILTER("<changed from='closed' to='OPEN'>//p:basic</changed>"));
 	for (int round = 0; round < 2; round++) {
 		publish("closed", "SIP/2.0 200");
 		rig_advance(6 * SIP_SECOND);
@@ -183,6 +184,66 @@ TEST(triggers_see_elements_come_and_go)
 	assert_null(strstr(after(50), "<basic>"));
 }
 
+TEST(a_registration_does_not_show_through_a_lamp)
+{
+	start();
+	happen(EVENT_TA, 1, "", false);
+	watch("dialog", "");
+	happen(EVENT_TD, 1, "", false);
+	assert_contains(after(1), "terminated");
+	happen(EVENT_REG, 0, "", false);
+	publish("open", "SIP/2.0 200");
+	rig_advance(10 * SIP_SECOND);
+	assert_silence();
+}
+
+TEST(a_caller_that_is_named_late_is_shown)
+{
+	start();
+	happen(EVENT_TAA, 1, "", false);
+	assert_null(strstr(watch("dialog", ""), "<remote>"));
+	happen(EVENT_TA, 1, "3035550100", false);
+	assert_contains(after(1), "sip:3035550100@");
+	assert_contains(after(4 * 3600 - 1), "terminated");
+}
+
+TEST(a_poll_is_no_news_to_the_owner)
+{
+	start();
+	watch("presence.winfo", "");
+	rig_input("SUBSCRIBE sip:" RIG_LINE "@example.net SIP/2.0\r\nVia: SIP/2.0/UDP 192.0.2.2;branch=z9hG4bKpoll\r\n"
+		  "From: <sip:alice@example.net>;tag=1\r\nTo: <sip:" RIG_LINE "@example.net>\r\nCall-ID: poll\r\n"
+		  "CSeq: 1 SUBSCRIBE\r\nContact: <sip:alice@192.0.2.2>\r\nEvent: presence\r\nExpires: 0\r\n"
+		  "P-Asserted-Identity: <sip:alice@example.net>\r\n\r\n");
+	expect("SIP/2.0 200");
+	assert_contains(accept_notify("terminated"), "<tuple");
+	rig_advance(10 * SIP_SECOND);
+	assert_silence();
+}
+
+TEST(publications_that_wait_for_the_store_count)
+{
+	const char *body = "<presence xmlns='urn:ietf:params:xml:ns:pidf'/>";
+	char with_etag[64];
+
+	rig.has_store = true;
+	start();
+	snprintf(with_etag, sizeof(with_etag), "presence\r\nSIP-If-Match: %s",
+		 rig_header(publish("open", "SIP/2.0 200"), "SIP-ETag"));
+	rig.disk_stuck = true;
+	for (int i = 0; i < 14; i++)
+		request("PUBLISH", "presence", "application/pidf+xml", body);
+	request("PUBLISH", with_etag, "application/pidf+xml", body);
+	assert_silence();
+	request("PUBLISH", with_etag, "application/pidf+xml", body);
+	expect("SIP/2.0 412");
+	publish("open", "SIP/2.0 503");
+	rig.disk_stuck = false;
+	rig_run();
+	for (int i = 0; i < 15; i++)
+		expect("SIP/2.0 200");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -196,6 +257,10 @@ int main(void)
 		RIG_TEST(a_publication_that_cannot_be_stored_has_no_effect),
 		RIG_TEST(a_trigger_fires_each_time_and_only_then),
 		RIG_TEST(triggers_see_elements_come_and_go),
+		RIG_TEST(a_registration_does_not_show_through_a_lamp),
+		RIG_TEST(a_caller_that_is_named_late_is_shown),
+		RIG_TEST(a_poll_is_no_news_to_the_owner),
+		RIG_TEST(publications_that_wait_for_the_store_count),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -3,8 +3,6 @@
 
 #include <time.h>
 
-#include <osmocom/core/utils.h>
-
 #include "sip/auth/user.h"
 #include "sip/presence/document/document.h"
 #include "sip/presence/state/calls.h"
@@ -57,9 +55,8 @@ static void compose(struct published *all, const struct sight *sight)
 
 static void gather(struct facts *facts, const struct sight *sight)
 {
-	struct number line;
+	struct number line = line_from_text(sight->line);
 
-	OSMO_STRLCPY_ARRAY(line.text, sight->line);
 	if (sight->rights & RIGHT_MOBILITY)
 		notifier_mobile_status(sight->presence->notifier, &line, &facts->mobile);
 	facts->on_the_phone = (sight->rights & RIGHT_CALLS) && is_on_the_phone(sight);

@@ -20,6 +20,20 @@ static bool is_enabled(const xmlNode *filter)
 	return !element_get(filter, "enabled") || is_true(filter, "enabled");
 }
 
+/* `names` is closed by NULL. */
+static const char *attributes_copy(xmlNode *to, const xmlNode *from, const char *const names[])
+{
+	for (; *names; names++) {
+		const char *value = element_get(from, *names);
+
+		if (value && strlen(value) >= FILTER_EXPRESSION_SIZE)
+			return "an attribute is too long";
+		if (value)
+			element_set(to, *names, value);
+	}
+	return NULL;
+}
+
 static const char *rule_check(const xmlNode *filter, const xmlNode *rule)
 {
 	if (element_has(rule, "type", "namespace"))
@@ -41,11 +55,12 @@ static bool is_rule(const xmlNode *part, const xmlNode *rule)
 /* Copies what we know of a `what` or a `trigger`. An empty one counts as absent (RFC 4660, 5.4). */
 static const char *part_copy(xmlNode *filter, const xmlNode *part, size_t *rules)
 {
-	static const char *const attributes[] = { "type", "from", "to", "by" };
+	static const char *const attributes[] = { "type", "from", "to", "by", NULL };
 	xmlNode *copy = NULL;
 
 	for_each_element(rule, part) {
 		char text[FILTER_EXPRESSION_SIZE];
+		const char *why;
 		xmlNode *kept;
 
 		if (!is_rule(part, rule))
@@ -56,18 +71,18 @@ static const char *part_copy(xmlNode *filter, const xmlNode *part, size_t *rules
 			return "an expression is too long";
 		copy = copy ?: element_add(filter, (const char *)part->name, NULL);
 		kept = element_add(copy, (const char *)rule->name, text);
-		for (size_t i = 0; i < ARRAY_SIZE(attributes); i++)
-			if (element_get(rule, attributes[i]))
-				element_set(kept, attributes[i], element_get(rule, attributes[i]));
-		if (rule_check(filter, kept))
-			return rule_check(filter, kept);
+		why = attributes_copy(kept, rule, attributes) ?: rule_check(filter, kept);
+		if (why)
+			return why;
 	}
 	return NULL;
 }
 
 static const char *bindings_copy(xmlNode *filter, const xmlNode *set)
 {
+	static const char *const attributes[] = { "prefix", "urn", NULL };
 	xmlNode *bindings = element_add(filter, "ns-bindings", NULL);
+	const char *why = NULL;
 
 	for_each_element(binding, element_child(set, "ns-bindings")) {
 		xmlNode *copy = element_add(bindings, "ns-binding", NULL);
@@ -76,22 +91,18 @@ static const char *bindings_copy(xmlNode *filter, const xmlNode *set)
 			return "an ns-binding lacks its prefix or its urn";
 		if (xmlChildElementCount(bindings) > FILTER_EXPRESSION_LIMIT)
 			return "there are more than 32 ns-bindings";
-		element_set(copy, "prefix", element_get(binding, "prefix"));
-		element_set(copy, "urn", element_get(binding, "urn"));
+		why = why ?: attributes_copy(copy, binding, attributes);
 	}
-	return NULL;
+	return why;
 }
 
 static const char *filter_add(xmlNode *set, const xmlNode *given)
 {
-	static const char *const attributes[] = { "id", "uri", "domain", "enabled" };
+	static const char *const attributes[] = { "id", "uri", "domain", "enabled", NULL };
 	xmlNode *filter = element_add(set, "filter", NULL);
-	const char *why = bindings_copy(filter, given->parent);
+	const char *why = attributes_copy(filter, given, attributes) ?: bindings_copy(filter, given->parent);
 	size_t rules = 0;
 
-	for (size_t i = 0; i < ARRAY_SIZE(attributes); i++)
-		if (element_get(given, attributes[i]))
-			element_set(filter, attributes[i], element_get(given, attributes[i]));
 	for_each_element(part, given)
 		why = why ?: part_copy(filter, part, &rules);
 	if (xmlChildElementCount(set) > FILTER_LIMIT)
@@ -126,7 +137,7 @@ static bool names_resource(const char *uri, const char *resource)
 	struct uri a;
 	struct uri b;
 
-	return uri && resource && uri_parse(&a, uri) && uri_parse(&b, resource) && uri_same_resource(&a.url, &b.url);
+	return uri && resource && uri_parse(&a, uri) && uri_parse(&b, resource) && uri_may_be_same(&a.url, &b.url);
 }
 
 static bool same_target(const xmlNode *a, const xmlNode *b)
@@ -152,7 +163,32 @@ static const char *set_merge(xmlNode *set, const xmlNode *given)
 	return why;
 }
 
-xmlDoc *filters_merge(const xmlDoc *current, const struct sip_body *body, int *status, char why[XML_WHY_SIZE])
+static size_t filter_weight(const xmlNode *filter)
+{
+	size_t weight = 0;
+
+	for_each_element(part, filter)
+		for_each_element(rule, part)
+			if (is_rule(part, rule))
+				weight += FILTER_EXPRESSION_WEIGHT +
+					  (rule->children ? xmlStrlen(rule->children->content) : 0);
+	return weight;
+}
+
+/* The loop that writes a NOTIFY also answers the switch. */
+static const char *set_check_weight(const xmlNode *set, size_t documents)
+{
+	for_each_element(filter, set) {
+		if (filter_weight(filter) > FILTER_WEIGHT_LIMIT)
+			return "a filter's expressions are too long in all";
+		if (filter_weight(filter) * documents > FILTER_NOTIFY_WEIGHT_LIMIT)
+			return "a filter's expressions are too long for a list of this many members";
+	}
+	return NULL;
+}
+
+xmlDoc *filters_merge(const xmlDoc *current, const struct sip_body *body, size_t documents, int *status,
+		      char why[XML_WHY_SIZE])
 {
 	xmlDoc *given = xml_read(body->data, body->len, body->charset, why);
 	const char *fault;
@@ -162,7 +198,8 @@ xmlDoc *filters_merge(const xmlDoc *current, const struct sip_body *body, int *s
 	if (!given)
 		return NULL;
 	merged = current ? xmlCopyDoc((xmlDoc *)current, 1) : document_new(NS_FILTER, "filter-set")->doc;
-	fault = set_merge(xmlDocGetRootElement(merged), xmlDocGetRootElement(given));
+	fault = set_merge(xmlDocGetRootElement(merged), xmlDocGetRootElement(given))
+			?: set_check_weight(xmlDocGetRootElement(merged), documents);
 	xmlFreeDoc(given);
 	if (!fault)
 		return merged;

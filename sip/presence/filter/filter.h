@@ -16,10 +16,15 @@
 #define FILTER_EXPRESSION_LIMIT 32 /* in one filter */
 #define FILTER_EXPRESSION_SIZE 512
 #define FILTER_STEP_LIMIT 20000 /* libxml2's operations for one expression */
+/* A filter weighs its expressions' bytes, and this much more for setting each one up. */
+#define FILTER_EXPRESSION_WEIGHT 32
+#define FILTER_WEIGHT_LIMIT 4096
+#define FILTER_NOTIFY_WEIGHT_LIMIT 400000 /* for all the documents of one NOTIFY */
 
-/* The filters that result from applying a SUBSCRIBE's body to `current`, which may be NULL. On failure it is NULL,
- * `status` is 400 or 488, and `why` gives the cause. */
-xmlDoc *filters_merge(const xmlDoc *current, const struct sip_body *body, int *status, char why[XML_WHY_SIZE]);
+/* The filters that result from applying a SUBSCRIBE's body to `current`, which may be NULL, for NOTIFYs of up to
+ * so many `documents`. On failure it is NULL, `status` is 400 or 488, and `why` gives the cause. */
+xmlDoc *filters_merge(const xmlDoc *current, const struct sip_body *body, size_t documents, int *status,
+		      char why[XML_WHY_SIZE]);
 
 /* The enabled filter for a resource, or NULL: the one with its URI, else with its domain, else the one for all of the
  * subscription to `subscribed`. `filters` may be NULL. */

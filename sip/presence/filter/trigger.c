@@ -67,9 +67,10 @@ static bool has_more(const struct selection *selection, const struct selection *
 	return false;
 }
 
+/* RFC 4661's own example asks for "OPEN". */
 static bool value_is(const xmlChar *value, const char *wanted)
 {
-	return !wanted || xmlStrEqual(value, XML(wanted));
+	return !wanted || xmlStrcasecmp(value, XML(wanted)) == 0;
 }
 
 /* A node that is absent, as `basic` is until the network has spoken, differs from every value. */

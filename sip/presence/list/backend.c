@@ -198,7 +198,7 @@ static void on_request(void *priv, struct sip_request *request)
 
 static void dialog_open(struct backend *backend, const struct terms *terms)
 {
-	char *from = talloc_asprintf(backend, "<%s>", terms->private ? URI_ANONYMOUS : terms->watcher);
+	char *from = talloc_asprintf(backend, "<%s>", terms->privacy ? URI_ANONYMOUS : terms->watcher);
 	char *to = talloc_asprintf(backend, "<%s>", backend->member->uri);
 	const struct sip_dialog_config config = {
 		.local = from,
@@ -228,7 +228,7 @@ static void subscribe(struct backend *backend, unsigned long expires)
 	if (terms.media_type)
 		text_join(&headers, ", ", list->topic->media_types[0]);
 	text_printf(&headers, "\r\nExpires: %lu\r\n", expires);
-	text_join(&headers, "P-Asserted-Identity: ", terms.asserted, "\r\n", terms.private ? "Privacy: id\r\n" : "");
+	text_join(&headers, "P-Asserted-Identity: ", terms.asserted, "\r\n", terms.privacy ? "Privacy: id\r\n" : "");
 	sip_dialog_send(backend->dialog, "SUBSCRIBE", headers.data, NULL);
 	text_free(&headers);
 }

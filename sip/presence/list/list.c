@@ -5,7 +5,6 @@
 #include <talloc.h>
 
 #include <osmocom/core/utils.h>
-#include <sofia-sip/hostdomain.h>
 #include <sofia-sip/sip_header.h>
 #include <sofia-sip/su_string.h>
 
@@ -18,18 +17,23 @@
 #include "sip/presence/uri.h"
 #include "sip/util/memory.h"
 
+#define REQUIRE_EVENTLIST "Require: eventlist\r\n"
+
 /* A client that is set up with our address writes that, not the list's domain. */
 static const struct resource_list *list_find(const struct notifier *notifier, const url_t *url)
 {
 	const struct presence_settings *settings = notifier_config(notifier)->presence;
 	const struct resource_list *by_user = NULL;
+	uint64_t user_hash = lookup_hash_string(url->url_user ?: "", 0);
 	struct uri uri;
 
 	for (size_t i = 0; settings && i < settings->list_count; i++) {
+		if (settings->lists[i]->user_hash != user_hash)
+			continue;
 		uri_parse(&uri, settings->lists[i]->uri);
 		if (uri_same_resource(&uri.url, url))
 			return settings->lists[i];
-		if (!by_user && su_strmatch(uri.url.url_user, url->url_user) && host_is_ip_address(url->url_host))
+		if (!by_user && uri_may_be_same(&uri.url, url))
 			by_user = settings->lists[i];
 	}
 	return by_user;
@@ -69,7 +73,7 @@ static struct watch_terms member_watch(const struct topic *topic, const struct l
 
 	if (!member->line)
 		return (struct watch_terms){ 0 };
-	OSMO_STRLCPY_ARRAY(line.text, member->line);
+	line = line_from_text(member->line);
 	return topic_watch(topic, user, &line, NULL);
 }
 
@@ -86,6 +90,18 @@ static unsigned int part_type(const struct topic *topic, const sip_t *sip)
 	return cpim ? MEDIA_CPIM_PIDF : 0;
 }
 
+/* The core counts watches, but a member takes memory without one too, and one elsewhere takes a subscription. */
+static bool members_fit(struct admission *admission, const struct resource_list *list)
+{
+	size_t most = (size_t)notifier_config(admission->notifier)->sip.max_subscriptions + LIST_MEMBERS_MAX;
+	char retry[RETRY_AFTER_SIZE];
+
+	if (presence_of(admission->notifier)->list_members + list->member_count <= most)
+		return true;
+	text_add(&admission->headers, retry_after_header(retry));
+	return admission_refuse(admission, 503, "the gateway has reached its limit of watched list members");
+}
+
 static bool list_admit(const struct topic *topic, struct admission *admission)
 {
 	const sip_t *sip = admission->request->sip;
@@ -97,10 +113,13 @@ static bool list_admit(const struct topic *topic, struct admission *admission)
 		return admission_refuse(admission, 404, "the list is no longer configured");
 	if (!list_permits(list, admission->user))
 		return admission_refuse(admission, 403, "this user may not watch the list");
-	text_add(&admission->headers, "Require: eventlist\r\n");
 	if (!refreshed && !sip_has_feature(sip->sip_supported, "eventlist") &&
-	    !sip_has_feature(sip->sip_require, "eventlist"))
+	    !sip_has_feature(sip->sip_require, "eventlist")) {
+		text_add(&admission->headers, REQUIRE_EVENTLIST);
 		return admission_refuse(admission, 421, "a list needs Supported: eventlist");
+	}
+	if (!refreshed && !members_fit(admission, list))
+		return false;
 	admission->keep = refreshed && !admission->body.len;
 	for (size_t i = 0; !admission->keep && i < list->member_count; i++) {
 		struct watch_terms watch = member_watch(topic, &list->members[i], admission->user);
@@ -108,7 +127,8 @@ static bool list_admit(const struct topic *topic, struct admission *admission)
 		if (watch.rights)
 			admission_watch(admission, &watch);
 	}
-	return terms_admit(admission, list->uri, refreshed ? terms_of(refreshed).media_type : part_type(topic, sip));
+	return terms_admit(admission, list->uri, refreshed ? terms_of(refreshed).media_type : part_type(topic, sip),
+			   list->member_count);
 }
 
 static bool presence_list_admit(struct admission *admission)
@@ -161,6 +181,7 @@ static void members_clear(struct list_watcher *watcher)
 		view_clear(&watcher->members[i].view);
 		backend_end(watcher->members[i].backend, !subscription_shutting_down(watcher->subscription));
 	}
+	watcher->presence->list_members -= watcher->member_count;
 	TALLOC_FREE(watcher->members);
 	watcher->by_watch = NULL;
 	watcher->member_count = 0;
@@ -179,6 +200,7 @@ static size_t members_make(struct list_watcher *watcher, const struct resource_l
 	watcher->by_watch = talloc_zero_array(watcher->members, struct member *, list->member_count);
 	OSMO_ASSERT(watcher->members && watcher->by_watch);
 	watcher->member_count = list->member_count;
+	watcher->presence->list_members += list->member_count;
 	for (size_t i = 0; i < list->member_count; i++) {
 		const struct list_member *given = &list->members[i];
 		struct member *member = &watcher->members[i];
@@ -215,8 +237,11 @@ static bool members_renew(struct list_watcher *watcher, const struct resource_li
 	watcher->renewed = true;
 	watches = must_alloc(list->member_count * sizeof(*watches));
 	count = members_make(watcher, list, user, watches);
-	if (set_watches)
+	if (set_watches) {
+		winfo_renew(watcher->subscription);
 		subscription_set_watches(watcher->subscription, watches, count);
+		winfo_renew(watcher->subscription);
+	}
 	free(watches);
 	return true;
 }
@@ -244,6 +269,7 @@ static void list_start(struct subscription *subscription, bool restored)
 	struct list_watcher *watcher = talloc_zero(presence_of(notifier), struct list_watcher);
 
 	OSMO_ASSERT(watcher);
+	watcher->presence = presence_of(notifier);
 	watcher->subscription = subscription;
 	watcher->topic = topic_of(subscription_package(subscription));
 	watcher->filters = terms_filters(subscription);
@@ -280,7 +306,8 @@ static void list_stop(struct subscription *subscription)
 #define LIST_PACKAGE                                                                                  \
 	.body_type = FILTER_MEDIA_TYPE, .default_expires = PRESENCE_EXPIRES, .claims = list_claims,   \
 	.start = list_start, .refreshed = list_refreshed, .stop = list_stop, .recheck = list_recheck, \
-	.event = topic_ignore_event, .render = rlmi_render
+	.event = topic_ignore_event, .render = rlmi_render, .render_nothing = rlmi_render_nothing,    \
+	.split = rlmi_split, .headers = REQUIRE_EVENTLIST
 
 const struct package presence_list_package = {
 	.name = "presence",

@@ -26,15 +26,19 @@ struct member {
 	struct instance told; /* in the last RLMI */
 	struct member *next_changed;
 	bool changed;
+	bool put_off; /* the last full state had no room for it */
 };
 
 struct list_watcher {
+	struct presence *presence;
 	struct subscription *subscription;
 	const struct topic *topic;
 	xmlDoc *filters;
 	uint32_t version;
 	uint64_t signature; /* of the members and the rights on them */
 	bool renewed;	    /* the members are not those of the last RLMI */
+	bool was_large;	    /* the last NOTIFY went beyond its room */
+	bool splits;	    /* such a one did not arrive, so from now on none does */
 	struct member *members;
 	size_t member_count;
 	struct member **by_watch;
@@ -48,3 +52,5 @@ void list_member_changed(struct member *member);
 
 /* rlmi.c: the multipart body. */
 void rlmi_render(struct subscription *subscription, struct notification *notification);
+void rlmi_render_nothing(struct subscription *subscription, struct notification *notification);
+bool rlmi_split(struct subscription *subscription);

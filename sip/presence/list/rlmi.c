@@ -13,6 +13,8 @@
 #define NS_RLMI "urn:ietf:params:xml:ns:rlmi"
 #define RLMI_TYPE "application/rlmi+xml"
 #define CID_SIZE 64
+/* About what a member adds to the RLMI, beside its URI and name. */
+#define RESOURCE_SIZE 128
 
 struct body {
 	struct list_watcher *watcher;
@@ -21,6 +23,8 @@ struct body {
 	uint64_t boundary; /* unguessable, so that no member's text can hold it */
 	xmlNode *rlmi;
 	struct text parts;
+	size_t rlmi_size; /* roughly */
+	size_t room;
 };
 
 static const char *content_id(char cid[CID_SIZE], const struct body *body, size_t part)
@@ -42,7 +46,7 @@ static void part_write(struct text *out, const struct body *body, const char *ci
 static xmlDoc *member_look(const struct body *body, struct member *member, const xmlNode *filter, bool full)
 {
 	const struct topic *topic = body->watcher->topic;
-	struct presence *presence = presence_of(subscription_notifier(body->watcher->subscription));
+	struct presence *presence = body->watcher->presence;
 	const xmlDoc *theirs;
 	xmlDoc *doc;
 
@@ -69,19 +73,24 @@ static struct instance member_instance(const struct member *member)
 			      : (struct instance){ INSTANCE_TERMINATED, "rejected" };
 }
 
-/* Returns the instance's element. */
-static xmlNode *resource_add(struct body *body, const struct member *member, struct instance instance)
+static xmlNode *resource_add(struct body *body, const struct member *member)
 {
-	static const char *const states[] = {
-		[INSTANCE_PENDING] = "pending", [INSTANCE_ACTIVE] = "active", [INSTANCE_TERMINATED] = "terminated"
-	};
 	xmlNode *resource = element_add(body->rlmi, "resource", NULL);
-	xmlNode *element;
 
 	element_set(resource, "uri", member->uri);
 	if (member->name)
 		element_add(resource, "name", member->name);
-	element = element_add(resource, "instance", NULL);
+	body->rlmi_size += RESOURCE_SIZE + strlen(member->uri) + strlen(member->name ?: "");
+	return resource;
+}
+
+static xmlNode *instance_add(xmlNode *resource, struct instance instance)
+{
+	static const char *const states[] = {
+		[INSTANCE_PENDING] = "pending", [INSTANCE_ACTIVE] = "active", [INSTANCE_TERMINATED] = "terminated"
+	};
+	xmlNode *element = element_add(resource, "instance", NULL);
+
 	element_set(element, "id", "1");
 	element_set(element, "state", states[instance.state]);
 	if (instance.reason)
@@ -92,7 +101,8 @@ static xmlNode *resource_add(struct body *body, const struct member *member, str
 static void member_write(struct body *body, struct member *member)
 {
 	struct instance instance = member_instance(member);
-	bool due = body->full || instance.state != member->told.state || instance.reason != member->told.reason;
+	bool due = body->full || member->put_off || instance.state != member->told.state ||
+		   instance.reason != member->told.reason;
 	const xmlNode *filter = filters_choose(body->watcher->filters, member->uri, body->terms.resource);
 	xmlDoc *doc = instance.state == INSTANCE_ACTIVE ? member_look(body, member, filter, due) : NULL;
 	char cid[CID_SIZE];
@@ -101,7 +111,8 @@ static void member_write(struct body *body, struct member *member)
 	if (!due && !doc)
 		return;
 	member->told = instance;
-	element = resource_add(body, member, instance);
+	member->put_off = false;
+	element = instance_add(resource_add(body, member), instance);
 	if (!doc)
 		return;
 	element_set(element, "cid", content_id(cid, body, 1 + member - body->watcher->members));
@@ -110,19 +121,40 @@ static void member_write(struct body *body, struct member *member)
 	xmlFreeDoc(doc);
 }
 
+/* Full state may name a resource without an instance, and give its state later (RFC 4662, 4.5). */
+static void member_put_off(struct body *body, struct member *member)
+{
+	resource_add(body, member);
+	member->put_off = true;
+	list_member_changed(member);
+}
+
+static bool has_room(const struct body *body)
+{
+	return body->rlmi_size + body->parts.len < body->room;
+}
+
 static void members_write(struct body *body)
 {
 	struct list_watcher *watcher = body->watcher;
 
-	for (struct member *member = watcher->first_changed; member; member = member->next_changed) {
+	while (watcher->first_changed && has_room(body)) {
+		struct member *member = watcher->first_changed;
+
+		watcher->first_changed = member->next_changed;
 		member->changed = false;
 		if (!body->full)
 			member_write(body, member);
 	}
-	watcher->first_changed = NULL;
-	watcher->last_changed = &watcher->first_changed;
-	for (size_t i = 0; body->full && i < watcher->member_count; i++)
-		member_write(body, &watcher->members[i]);
+	if (!watcher->first_changed)
+		watcher->last_changed = &watcher->first_changed;
+	for (size_t i = 0; body->full && i < watcher->member_count; i++) {
+		/* All the others' names have yet to fit. */
+		if (body->parts.len + watcher->member_count * RESOURCE_SIZE < body->room)
+			member_write(body, &watcher->members[i]);
+		else
+			member_put_off(body, &watcher->members[i]);
+	}
 }
 
 static void body_write(struct body *body, struct notification *notification)
@@ -140,23 +172,58 @@ static void body_write(struct body *body, struct notification *notification)
 	text_printf(&notification->body, "--%016" PRIx64 "--\r\n", body->boundary);
 }
 
-void rlmi_render(struct subscription *subscription, struct notification *notification)
+static struct body body_start(struct subscription *subscription, bool full)
 {
-	struct list_watcher *watcher = subscription_data(subscription);
-	struct body body = {
-		.watcher = watcher,
+	return (struct body){
+		.watcher = subscription_data(subscription),
 		.terms = terms_of(subscription),
-		.full = notification->full || watcher->renewed,
+		.full = full,
 		.boundary = random_u64(),
 		.rlmi = document_new(NS_RLMI, "list"),
 	};
+}
 
+static void body_finish(struct body *body, struct notification *notification)
+{
+	notification->skip = !body->full && !body->rlmi->children;
+	if (!notification->skip)
+		body_write(body, notification);
+	body->watcher->was_large = notification->body.len > notification->room;
+	text_free(&body->parts);
+	xmlFreeDoc(body->rlmi->doc);
+}
+
+void rlmi_render(struct subscription *subscription, struct notification *notification)
+{
+	struct list_watcher *watcher = subscription_data(subscription);
+	struct body body = body_start(subscription, notification->full || watcher->renewed);
+
+	body.room = watcher->splits ? notification->room : SIZE_MAX;
 	watcher->renewed = false;
 	members_write(&body);
-	text_add(&notification->headers, "Require: eventlist\r\n");
-	notification->skip = !body.full && !body.rlmi->children;
-	if (!notification->skip)
-		body_write(&body, notification);
-	text_free(&body.parts);
-	xmlFreeDoc(body.rlmi->doc);
+	notification->more = watcher->first_changed;
+	body_finish(&body, notification);
+}
+
+/* Every NOTIFY of a list has RLMI (RFC 4662, 4.5). */
+void rlmi_render_nothing(struct subscription *subscription, struct notification *notification)
+{
+	struct body body = body_start(subscription, true);
+
+	body_finish(&body, notification);
+}
+
+bool rlmi_split(struct subscription *subscription)
+{
+	struct list_watcher *watcher = subscription_data(subscription);
+
+	if (watcher->splits || !watcher->was_large)
+		return false;
+	subscription_say(subscription, "its list does not fit in one NOTIFY, and is sent in several");
+	watcher->splits = true;
+	/* The subscriber never saw that version. */
+	watcher->version--;
+	for (size_t i = 0; i < watcher->member_count; i++)
+		watcher->members[i].view.version = watcher->version;
+	return true;
 }

@@ -106,13 +106,12 @@ size_t calls_on_line(const struct calls *calls, const char *line, const struct c
 static void call_terminate(struct call *call, const char *why)
 {
 	struct calls *calls = call->calls;
-	struct number line;
+	struct number line = line_from_text(call->line);
 
 	call->state = CALL_TERMINATED;
 	call->why = why;
 	call->ended = ++calls->ended;
-	OSMO_STRLCPY_ARRAY(line.text, call->line);
-	if (presence_line_changed(calls->presence, &line))
+	if (presence_calls_changed(calls->presence, &line))
 		sip_timer_start(calls->stack, &call->timer, ENDED_LINGER);
 	else
 		call_free(call);
@@ -155,11 +154,16 @@ static struct line_search line_search(struct calls *calls, const struct number *
 	return found;
 }
 
+static const struct number *other_party(const struct event *event)
+{
+	return event_in(event->type, EVENTS_ORIGINATING) ? &event->called : &event->calling;
+}
+
 static struct call *call_create(struct calls *calls, const struct event *event, const struct number *line)
 {
 	bool outgoing = event_in(event->type, EVENTS_ORIGINATING);
 	bool withheld = !outgoing && event->calling_restricted;
-	const char *remote = outgoing ? event->called.text : event->calling.text;
+	const char *remote = other_party(event)->text;
 	struct call *call = must_alloc(sizeof(*call) + strlen(line->text) + strlen(remote) + 2);
 	char *remote_at;
 
@@ -175,6 +179,19 @@ static struct call *call_create(struct calls *calls, const struct event *event, 
 		OSMO_STRLCPY_ARRAY(call->name, event->calling_name);
 	lookup_add(&calls->by_line, &call->entry, lookup_hash_string(line->text, 0));
 	return call;
+}
+
+/* A call can be heard of before its other party is, as at off-hook. */
+static struct call *call_complete(struct call *call, const struct event *event, const struct number *line)
+{
+	struct call *complete;
+
+	if (call->remote[0] || call->withheld || !number_known(other_party(event)))
+		return call;
+	complete = call_create(call->calls, event, line);
+	complete->state = call->state;
+	call_free(call);
+	return complete;
 }
 
 /* The line passes a call on, and its own phone stays idle. */
@@ -219,15 +236,14 @@ void calls_event(struct calls *calls, const struct event *event, const struct nu
 			call_terminate(call, endings[event->type].why);
 		return;
 	}
-	if (!call)
-		call = call_admit(calls, &found, event, line);
+	call = call ? call_complete(call, event, line) : call_admit(calls, &found, event, line);
 	if (!call)
 		return;
 	/* A call that failed can be routed anew. */
 	if (call->state != CALL_CONFIRMED)
 		call->state = event_in(event->type, CONFIRMING) ? CALL_CONFIRMED : CALL_EARLY;
 	sip_timer_start(calls->stack, &call->timer, silence_allowed(calls, call->state));
-	presence_line_changed(calls->presence, line);
+	presence_calls_changed(calls->presence, line);
 }
 
 void calls_end(struct calls *calls, uint64_t id, const struct number *line)

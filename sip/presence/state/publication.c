@@ -104,7 +104,7 @@ static bool publication_unpack(struct publication *publication, struct unpack re
 {
 	struct published *content = talloc_zero(publication, struct published);
 
-	OSMO_STRLCPY_ARRAY(publication->written.text, unpack_string(&record));
+	publication->written = line_from_text(unpack_string(&record));
 	publication->user = talloc_strdup(publication, unpack_string(&record));
 	publication->etag = unpack_number(&record);
 	publication->modified = unpack_number(&record);
@@ -176,6 +176,7 @@ static int publications_destroy(struct publications *table)
 {
 	talloc_free_children(table);
 	lookup_free(&table->by_line);
+	lookup_free(&table->storing);
 	return 0;
 }
 

@@ -25,6 +25,7 @@ struct publication {
 struct publications {
 	struct presence *presence;
 	struct lookup by_line;
+	struct lookup storing; /* publish.c: the requests that wait for the store, by line */
 };
 
 /* A talloc child of `presence`, with what the store holds. */

@@ -17,6 +17,7 @@
 
 /* One request on its way through. */
 struct publish {
+	struct lookup_entry entry;
 	struct publications *table;
 	struct publication next;
 	unsigned int expires; /* seconds; 0 removes */
@@ -70,6 +71,16 @@ static bool read_expires(struct publish *publish, const sip_t *sip)
 	return true;
 }
 
+/* Requests count in the order of their arrival (RFC 3903, 6), also those that are not yet stored. */
+static size_t count_storing(const struct publish *publish, int64_t only_id)
+{
+	size_t count = 0;
+
+	lookup_for_each(entry, &publish->table->storing, lookup_hash_string(publish->next.line.text, 0))
+		count += !only_id || container_of(entry, struct publish, entry)->next.id == only_id;
+	return count;
+}
+
 /* Finds the publication that the request is about, or makes room for a new one. */
 static bool read_etag(struct publish *publish, const sip_t *sip)
 {
@@ -80,13 +91,16 @@ static bool read_etag(struct publish *publish, const sip_t *sip)
 
 	if (!sip->sip_if_match) {
 		next->id = notifier_new_id(publish->table->presence->notifier);
-		if (count == PUBLICATIONS_LINE_LIMIT || publish->table->by_line.count >= PUBLICATIONS_LIMIT)
+		if (count + count_storing(publish, 0) >= PUBLICATIONS_LINE_LIMIT ||
+		    publish->table->by_line.count >= PUBLICATIONS_LIMIT)
 			return refuse(publish, 503, "there are too many publications", "Retry-After: 60\r\n");
 		return true;
 	}
+	if (strchr(sip->sip_if_match->g_string ?: "", ','))
+		return refuse(publish, 400, "SIP-If-Match takes one entity tag", NULL);
 	for (size_t i = 0; i < count; i++) {
 		if (su_strmatch(sip->sip_if_match->g_string, etag_format(etag, found[i]->etag)) &&
-		    strcmp(found[i]->user, next->user) == 0) {
+		    strcmp(found[i]->user, next->user) == 0 && !count_storing(publish, found[i]->id)) {
 			next->id = found[i]->id;
 			next->modified = found[i]->modified;
 			next->content = found[i]->content;
@@ -144,6 +158,7 @@ static void publish_commit(struct publish *publish)
 
 	publish->next.etag = random_u64();
 	publication_pack(&publish->record, &publish->next);
+	lookup_add(&publish->table->storing, &publish->entry, lookup_hash_string(publish->next.line.text, 0));
 	if (!store)
 		publish_stored(publish, true);
 	else if (!publish->expires)
@@ -157,6 +172,7 @@ static void publish_commit(struct publish *publish)
 
 static int publish_destroy(struct publish *publish)
 {
+	lookup_del(&publish->table->storing, &publish->entry);
 	talloc_free(publish->opened);
 	text_free(&publish->record);
 	return 0;

@@ -100,6 +100,9 @@ static void read_activity(struct published *published, const xmlNode *element)
 	for (size_t i = 0; rpid_activities[i]; i++)
 		if (xml_is(element, NS_RPID, rpid_activities[i]))
 			published->activities |= 1U << i;
+	/* RFC 4480's text has it, and its schema does not. */
+	if (xml_is(element, NS_RPID, "lunch"))
+		published->activities |= ACTIVITY_MEAL;
 	if (xml_is(element, NS_RPID, "other") && !published->other_activity && xml_text(text, sizeof(text), element))
 		published->other_activity = talloc_strdup(published, text);
 }

@@ -27,6 +27,7 @@ struct published {
 /* RFC 4480's, closed by NULL. */
 extern const char *const rpid_activities[];
 #define ACTIVITY_ON_THE_PHONE (1U << 0)
+#define ACTIVITY_MEAL (1U << 9)
 
 /* Returns a talloc object, or NULL with the reason in `why`. */
 struct published *published_read(void *ctx, const char *data, size_t len, const char *charset, char why[XML_WHY_SIZE]);

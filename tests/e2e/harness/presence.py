@@ -55,7 +55,7 @@ class ListState:
         self.version, self.full = int(self.rlmi.get("version")), self.rlmi.get("fullState") == "true"
         self.members = {}
         for resource in self.rlmi.findall("l:resource", NS):
-            instance = resource.find("l:instance", NS)
+            instance = next(resource.iterfind("l:instance", NS), {})
             document = parts.pop(f"<{instance.get('cid')}>") if instance.get("state") == "active" else None
             self.members[resource.get("uri")] = (instance.get("state"), instance.get("reason"), document)
         assert not parts
