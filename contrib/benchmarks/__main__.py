@@ -6,12 +6,12 @@ import signal
 import sys
 from pathlib import Path
 
-from benchmarks import cost, stress
+from benchmarks import cost, lists, stress
 from benchmarks.servers import Bench
 
 # The rows that measure CPU come first, since their last readings wait for the store's clean-up.
 ROWS = {"event": cost.event, "million": cost.million, "setup": cost.setup, "decode": cost.decode,
-        "latency": stress.latency, "overload": stress.overload, "soak": stress.soak}
+        "lists": lists.event, "latency": stress.latency, "overload": stress.overload, "soak": stress.soak}
 
 
 def main() -> int:

@@ -12,5 +12,6 @@ EXTRA_DIST += \
 	contrib/benchmarks/__init__.py \
 	contrib/benchmarks/__main__.py \
 	contrib/benchmarks/cost.py \
+	contrib/benchmarks/lists.py \
 	contrib/benchmarks/servers.py \
 	contrib/benchmarks/stress.py
