@@ -74,6 +74,13 @@ static inline uint32_t packet_mix(uint32_t hash, uint32_t value)
 	return hash ^ hash >> 15;
 }
 
+/* SCTP's header begins with the two ports, as TCP's does. */
+static inline void packet_add_ports(struct packet *packet, const uint8_t *header)
+{
+	packet->source = packet_mix(packet_mix(0, packet->source), osmo_load16be(header));
+	packet->destination = packet_mix(packet_mix(0, packet->destination), osmo_load16be(header + 2));
+}
+
 typedef void layer_fn(struct packet *packet, const uint8_t *data, size_t len);
 
 layer_fn ethernet_read, ip_read, sctp_read, tcp_read, ipa_read, sigtran_read;

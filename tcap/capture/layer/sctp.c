@@ -102,8 +102,7 @@ void sctp_read(struct packet *packet, const uint8_t *data, size_t len)
 
 	if (!packet_has(packet, "SCTP", len, SCTP_HEADER))
 		return;
-	packet->source = packet_mix(packet->source, osmo_load16be(data) << 16);
-	packet->destination = packet_mix(packet->destination, osmo_load16be(data + 2) << 16);
+	packet_add_ports(packet, data);
 	while (at + CHUNK_HEADER <= len) {
 		const uint8_t *chunk = data + at;
 		size_t chunk_len = osmo_load16be(chunk + 2);

@@ -346,8 +346,7 @@ void tcp_read(struct packet *packet, const uint8_t *data, size_t len)
 	} else if (header < TCP_HEADER || header > len) {
 		packet_count(packet, CAPTURE_IGNORED_NOT_SS7);
 	} else {
-		packet->source = packet_mix(packet->source, osmo_load16be(data) << 16);
-		packet->destination = packet_mix(packet->destination, osmo_load16be(data + 2) << 16);
+		packet_add_ports(packet, data);
 		payload_read(packet, data, data + header, len - header);
 	}
 }
