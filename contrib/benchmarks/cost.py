@@ -17,12 +17,15 @@ def ratios(ours: Sequence[float], theirs: Sequence[float]) -> list[float]:
 
 def with_clean_up(gateway: Gateway, cpu: float, count: int) -> Callable[[], float]:
     """Leaves the gateway running. The result gives the cost of one event, once their rows have left the store."""
-    idle_since = gateway.cpu()
+    before = gateway.cpu()
+    time.sleep(2)  # for the record of recent messages to expire
+    # From here on the event loop only idles, for a time that has nothing to do with the number of events.
+    cpu += gateway.cpu() - before - gateway.cpu("store")
 
     def reading() -> float:
         wait_for(gateway.is_clean, "the store's clean-up", pause=0.5)
         time.sleep(0.2)
-        total = cpu + gateway.cpu() - idle_since
+        total = cpu + gateway.cpu("store")
         gateway.kill()
         return total / count
     return reading

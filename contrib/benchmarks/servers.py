@@ -138,12 +138,13 @@ class Server:
                 return bool(probe.recv(4096))
         return False
 
-    def cpu(self) -> float:
+    def cpu(self, thread: str | None = None) -> float:
         """Microseconds so far, of all threads of the process and its children, in the kernel too."""
         main = Path(f"/proc/{self.process.pid}")
         children = (main / f"task/{self.process.pid}/children").read_text().split()
         tasks = [task for pid in [main.name, *children] for task in Path("/proc", pid).glob("task/*")]
-        return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1000
+        return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks
+                   if thread in (None, (task / "comm").read_text().strip())) / 1000
 
     def memory(self, field: str = "VmRSS") -> int:
         return 1024 * int(re.findall(field + r":\s*(\d+)", Path(f"/proc/{self.process.pid}/status").read_text())[0])

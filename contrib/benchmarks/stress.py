@@ -13,24 +13,25 @@ MEGABYTE = 1e6
 def latency(bench: Bench) -> None:
     """Times are the switch's, so they include osmo-stp in both directions."""
     bench.settle()
-    expiring, calls = bench.scaled(100_000), bench.scaled(10 * CALL_RATE)
+    expiring, calls = bench.scaled(100_000), bench.scaled(14 * CALL_RATE)
+    lines = calls * 4 // 3
     plain, together, floor, unanswered, not_ended = [], [], [], 0.0, 0.0
     for _ in range(bench.rounds):
         gateway = Gateway(bench)
         # Each call fires a subscription of its own.
-        pace = gateway.load(subscribes=calls * 3 // 2)["seconds"] / (calls * 3 // 2)
-        quiet = gateway.load(calls=calls // 2, call_rate=CALL_RATE, lines=calls * 3 // 2, linger=1)
+        pace = gateway.load(subscribes=lines)["seconds"] / lines
+        quiet = gateway.load(calls=lines - calls, call_rate=CALL_RATE, lines=lines, linger=1)
         due, started = 3 + round(1.3 * pace * expiring), time.monotonic()
         gateway.load(subscribes=expiring, first=ELSEWHERE, expire_together=due)
         time.sleep(max(0, started + due - 0.5 - time.monotonic()))
-        busy = gateway.load(calls=calls, call_rate=CALL_RATE, first=calls // 2, lines=calls * 3 // 2, linger=1)
+        busy = gateway.load(calls=calls, call_rate=CALL_RATE, first=lines - calls, lines=lines, linger=1)
         gateway.kill()
         bare = start_floor(bench)
-        floor.append(bare.load(calls=calls // 5, call_rate=CALL_RATE, linger=1)["p99"])
+        floor.append(bare.load(calls=calls // 7, call_rate=CALL_RATE, linger=1)["p99"])
         bare.kill()
         plain.append(quiet)
         together.append(busy)
-        unanswered += calls // 2 + calls - quiet["answered"] - busy["answered"]
+        unanswered += lines - quiet["answered"] - busy["answered"]
         not_ended += expiring + calls - busy["ended"]
     print(f"The SCF's answer through osmo-stp, at {CALL_RATE:,} calls a second, each of them notified")
     bench.show("half within", [result["p50"] for result in plain], "ms")
