@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A subscription's strings share one block, in the form in which they are stored. */
 #include "sip/subscription/internal.h"
-#include "sip/util/memory.h"
 #include "sip/util/pack.h"
+#include "sip/util/pool.h"
 
 bool dialog_text_unpack(struct dialog_text *dialog, const char *packed, size_t len)
 {
@@ -39,8 +39,8 @@ void subscription_set_dialog(struct subscription *subscription, const struct dia
 	pack_string(&packed, dialog->route);
 	pack_string(&packed, dialog->event_id);
 	pack_bytes(&packed, dialog->terms, dialog->terms_len);
-	free(subscription->text);
-	subscription->text = memcpy(must_alloc(packed.len), packed.data, packed.len);
+	pool_free(subscription->text, subscription->text_len);
+	subscription->text = memcpy(pool_alloc(packed.len), packed.data, packed.len);
 	subscription->text_len = packed.len;
 	text_free(&packed);
 }

@@ -7,6 +7,7 @@
 #include "sip/subscription/internal.h"
 #include "sip/util/memory.h"
 #include "sip/util/pack.h"
+#include "sip/util/pool.h"
 
 #define CSEQ_BLOCK 1000
 #define GENERATION_ID 1
@@ -233,7 +234,7 @@ static bool unpack_dialog(struct unpack *record, struct restore *restore, struct
 	    !dialog_text_unpack(&dialog, text, len))
 		return false;
 	sip_flow_restore(restore->notifier->stack, &draft->flow, &local);
-	draft->text = memcpy(must_alloc(len), text, len);
+	draft->text = memcpy(pool_alloc(len), text, len);
 	draft->text_len = len;
 	return true;
 }

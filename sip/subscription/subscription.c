@@ -4,11 +4,11 @@
 
 #include "sip/auth/auth.h"
 #include "sip/subscription/internal.h"
-#include "sip/util/memory.h"
+#include "sip/util/pool.h"
 
 struct subscription *subscription_create(struct notifier *notifier, const struct subscription *draft, const char *user)
 {
-	struct subscription *subscription = must_alloc(sizeof(*subscription));
+	struct subscription *subscription = pool_alloc(sizeof(*subscription));
 
 	*subscription = *draft;
 	subscription_table_insert(notifier, subscription, user);
@@ -135,9 +135,9 @@ void subscription_free(struct subscription *subscription)
 	notify_forget(subscription);
 	watch_index_remove(&notifier->watches, subscription->watches);
 	subscription_table_remove(&notifier->table, subscription);
-	free(subscription->watches);
-	free(subscription->text);
-	free(subscription);
+	watches_free(subscription->watches);
+	pool_free(subscription->text, subscription->text_len);
+	pool_free(subscription, sizeof(*subscription));
 }
 
 static void free_one(struct subscription *subscription, void *priv)

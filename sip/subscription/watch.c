@@ -6,6 +6,7 @@
 
 #include "sip/subscription/internal.h"
 #include "sip/util/memory.h"
+#include "sip/util/pool.h"
 
 #define ENDING_DIGITS 4
 #define COUNTRY_CODE_MOST 3
@@ -45,18 +46,19 @@ const struct watch *watch_next(const struct watch *watch)
 struct watch *watches_create(struct subscription *subscription, const struct watch_terms *terms, size_t count,
 			     const struct numbering *plan)
 {
-	char *block = NULL;
-	size_t used = 0;
+	struct number line;
+	size_t size = 0;
+	char *block, *next;
 
+	for (size_t i = 0; i < count; i++) {
+		number_normalise(&line, &terms[i].written, plan);
+		size += watch_size(line.text, terms[i].written.text);
+	}
+	block = next = count ? pool_alloc(size) : NULL;
 	for (size_t i = 0; i < count; i++, terms++) {
-		struct number line;
-		struct watch *watch;
-		size_t size;
+		struct watch *watch = (struct watch *)next;
 
 		number_normalise(&line, &terms->written, plan);
-		size = watch_size(line.text, terms->written.text);
-		block = must_realloc(block, used + size);
-		watch = (struct watch *)(block + used);
 		*watch = (struct watch){ .subscription = subscription,
 					 .wants = terms->wants,
 					 .position = i,
@@ -64,9 +66,18 @@ struct watch *watches_create(struct subscription *subscription, const struct wat
 					 .is_prefix = terms->is_prefix,
 					 .is_last = i + 1 == count };
 		stpcpy(stpcpy(watch->line, line.text) + 1, terms->written.text);
-		used += size;
+		next += watch_size(line.text, terms->written.text);
 	}
 	return (struct watch *)block;
+}
+
+void watches_free(struct watch *watches)
+{
+	size_t size = 0;
+
+	for (const struct watch *watch = watches; watch; watch = watch_next(watch))
+		size += watch_size(watch->line, watch_written(watch));
+	pool_free(watches, size);
 }
 
 bool watches_cover(const struct watch *watches, const struct number *line)
@@ -178,7 +189,7 @@ void watch_index_retire(struct watch_index *index, struct watch *watches)
 void watch_index_tidy(struct watch_index *index)
 {
 	while (index->retired_count)
-		free(index->retired[--index->retired_count]);
+		watches_free(index->retired[--index->retired_count]);
 }
 
 void watch_index_free(struct watch_index *index)

@@ -23,9 +23,10 @@ struct watch_index {
 
 typedef void watch_visit_cb(void *priv, struct subscription *subscription, const struct watch *watch);
 
-/* A subscription's watches are one block from malloc(); NULL if there are none. */
+/* A subscription's watches are one block; NULL if there are none. */
 struct watch *watches_create(struct subscription *subscription, const struct watch_terms *terms, size_t count,
 			     const struct numbering *plan);
+void watches_free(struct watch *watches);
 bool watches_cover(const struct watch *watches, const struct number *line);
 /* Such as "2025550143 TA TD(R), 303555* OA". */
 void watches_describe(struct text *out, const struct watch *watches);

@@ -6,6 +6,8 @@ libsip_a_SOURCES += \
 	sip/util/mime.h \
 	sip/util/pack.c \
 	sip/util/pack.h \
+	sip/util/pool.c \
+	sip/util/pool.h \
 	sip/util/random.c \
 	sip/util/random.h \
 	sip/util/text.c \

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sip/util/lookup.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include <xxhash.h>
 
-#include "sip/util/memory.h"
+#include "sip/util/pool.h"
 #include "sip/util/random.h"
 
 #define FIRST_SIZE 64
@@ -42,7 +43,7 @@ static void grow(struct lookup *lookup)
 	struct lookup old = *lookup;
 
 	lookup->size = old.size ? 2 * old.size : FIRST_SIZE;
-	lookup->buckets = must_alloc_zeroed(lookup->size, sizeof(*lookup->buckets));
+	lookup->buckets = pool_alloc_table(lookup->size * sizeof(*lookup->buckets));
 	lookup_walk(&old, link_entry, lookup);
 	free(old.buckets);
 }
@@ -92,10 +93,10 @@ void lookup_walk(struct lookup *lookup, void (*visit)(struct lookup_entry *entry
 	for (size_t i = 0; i < lookup->size; i++) {
 		struct hlist_node *next;
 
-/* In a large table each entry is a cache miss. */
-if (i + PREFETCH < lookup->size)
-__builtin_prefetch(lookup->buckets[i + PREFETCH].first);
-for (struct hlist_node *node = lookup->buckets[i].first; node; node = next) {
+		/* In a large table each entry is a cache miss. */
+		if (i + PREFETCH < lookup->size)
+			__builtin_prefetch(lookup->buckets[i + PREFETCH].first);
+		for (struct hlist_node *node = lookup->buckets[i].first; node; node = next) {
 			next = node->next;
 			visit(entry_of(node), priv);
 		}

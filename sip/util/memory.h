@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* malloc() for what exists a million times, where talloc's header of 96 bytes would break the budget. Every such
+/* malloc() for what each request or event needs, where talloc would cost too much. Every such
  * table has a limit, so running out of memory aborts. */
 #pragma once
 
