@@ -1,6 +1,8 @@
 """Where responses and NOTIFYs go: routes, names, connections and address families."""
+import ctypes
 import select
 import socket
+import subprocess
 
 import pytest
 
@@ -157,6 +159,35 @@ def test_ipv6_beside_ipv4(tmp_path):
             with Client(("::1", port), listen_tcp=True) as far:
                 subscribe_for(gateway, f"<sip:{far.sent_by};transport={transport}>")
                 assert far.notify()["Via"].startswith(f"SIP/2.0/{transport.upper()} [::1]:{port}")
+
+
+@pytest.fixture
+def own_network():
+    """Moves this thread, and what it starts, into a network namespace that has nothing but loopback."""
+    libc, new_network = ctypes.CDLL(None), 0x40000000
+    with open("/proc/thread-self/ns/net") as usual:
+        if libc.unshare(new_network) != 0:
+            pytest.skip("a network namespace needs root")
+        try:
+            subprocess.run([tree.program("ip"), "link", "set", "lo", "up"], check=True)
+            yield
+        finally:
+            assert libc.setns(usual.fileno(), new_network) == 0
+
+
+def test_wildcard_listeners_answer_from_the_address_that_was_called(tmp_path, own_network):
+    lines = "".join(f"sip listen {kind} {address} 5060\n" for kind in ("udp", "tcp") for address in ("0.0.0.0", "::"))
+    with Gateway(tmp_path, lines):
+        for host, written in (("127.5.5.5", "127.5.5.5"), ("::1", "[::1]")):
+            with Client((host, 5060), listen_tcp=True) as alice:
+                subscription = alice.subscribe(TA)
+                assert subscription.response.source[0] == subscription.first.source[0] == host
+                assert subscription.response["Contact"] == subscription.first["Contact"] == f"<sip:{written}:5060>"
+                large = alice.subscribe(TA, headers=LARGE).first
+                assert large.link is not alice.udp and "0.0.0.0" not in large["Via"]
+        for host, written in (("127.0.0.1", "127.0.0.1"), ("::1", "[::1]")):
+            with Client((host, 5060), transport="tcp") as alice:
+                assert alice.subscribe(TA).first["Contact"] == f"<sip:{written}:5060;transport=tcp>"
 
 
 def test_an_outbound_proxy_carries_every_notify(tmp_path):

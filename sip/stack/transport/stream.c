@@ -137,14 +137,17 @@ static struct connection *connection_add(struct streams *streams, tport_t *tport
 static void adopt(struct streams *streams, tport_t *tport)
 {
 	struct listeners *listeners = &streams->stack->listeners;
-	const struct listener *listener = listeners->all;
+	const struct listener *listener = listeners->all, *end = listener + listeners->count;
 	struct sip_flow flow;
 
 	if (connection_of(tport) || !tport_is_clear_to_send(tport) || streams_full(streams))
 		return;
-	while (listener->primary != tport_parent(tport))
-		listener++;
 	sip_address_from_socket(&flow.remote, tport_get_address(tport)->ai_addr);
+	while (listener < end && (listener->primary != tport_parent(tport) ||
+				  sip_address_is_ip4(&listener->config.address) != sip_address_is_ip4(&flow.remote)))
+		listener++;
+	if (listener == end)
+		return;
 	flow.transport = listener->config.transport;
 	flow.listener = listener_towards(listeners, listener, &flow.remote)->index;
 	connection_add(streams, tport, &flow);
@@ -292,13 +295,21 @@ static int bind_listener(struct streams *streams, const struct listener *listene
 	return tport_tbind(streams->master, name, protocols, TAG_END());
 }
 
-const char *streams_listen(struct streams *streams, struct listener *listener)
+/* Sofia takes the usual spellings of a wildcard for a list of the interfaces' present addresses. */
+static const char *host_for_sofia(char buf[SIP_ADDRESS_SIZE], const struct sip_address *address)
+{
+	if (!sip_address_is_any(address))
+		return sip_address_host(buf, address);
+	return sip_address_is_ip4(address) ? "0.0" : "[::0]";
+}
+
+static const char *open_listener(struct streams *streams, struct listener *listener)
 {
 	const struct sip_address *address = &listener->config.address;
 	char host[SIP_ADDRESS_SIZE], port[8], ident[8];
 	const tp_name_t name = { .tpn_proto = sip_transport_name(listener->config.transport),
 				 .tpn_canon = sip_address_host(host, address),
-				 .tpn_host = host,
+				 .tpn_host = host_for_sofia(host, address),
 				 .tpn_port = port,
 				 .tpn_ident = ident };
 
@@ -310,6 +321,29 @@ const char *streams_listen(struct streams *streams, struct listener *listener)
 	while (listener->primary && strcmp(tport_ident(listener->primary), ident) != 0)
 		listener->primary = tport_next(listener->primary);
 	return listener->primary && gate_attach(listener) ? NULL : "sofia did not open it";
+}
+
+/* Sofia's socket on `::` takes IPv4 too, so it must also serve a listener on 0.0.0.0. */
+static struct listener *socket_owner(struct listeners *listeners, struct listener *listener)
+{
+	const struct sip_listen *config = &listener->config;
+
+	for (struct listener *other = listeners->all; other < listeners->all + listeners->count; other++)
+		if (sip_address_is_any(&config->address) && sip_address_is_any(&other->config.address) &&
+		    !sip_address_is_ip4(&other->config.address) && other->config.transport == config->transport &&
+		    other->config.address.port == config->address.port)
+			return other;
+	return listener;
+}
+
+const char *streams_listen(struct streams *streams, struct listener *listener)
+{
+	struct listener *owner = socket_owner(&streams->stack->listeners, listener);
+	const char *cause = owner->primary ? NULL : open_listener(streams, owner);
+
+	listener->primary = owner->primary;
+	listener->fd = owner->fd;
+	return cause;
 }
 
 static void before_step(void *priv)
