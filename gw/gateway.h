@@ -40,7 +40,9 @@ struct gateway {
 	struct notifier *notifier;
 
 	struct llist_head sources;
+	struct scp_link *scp_link;
 
+	struct web *web;
 	struct http *http;
 	struct trace *trace;
 };

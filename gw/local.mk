@@ -9,6 +9,7 @@ libgw_a_SOURCES += \
 	gw/mobiles_part.c gw/mobiles_part.h \
 	gw/notifier_part.c gw/notifier_part.h \
 	gw/parts.c \
+	gw/scp_link.c gw/scp_link.h \
 	gw/signalling.c gw/signalling.h \
 	gw/stderr_log.c gw/stderr_log.h \
 	gw/text_file.c gw/text_file.h \
@@ -21,3 +22,4 @@ include gw/metrics/local.mk
 include gw/source/local.mk
 include gw/store/local.mk
 include gw/tool/local.mk
+include gw/web/local.mk

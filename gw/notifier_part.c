@@ -9,6 +9,7 @@
 #include "gw/config/section.h"
 #include "gw/hlr_part.h"
 #include "gw/log.h"
+#include "gw/scp_link.h"
 #include "gw/store/sqlite_store.h"
 #include "mapping/mapper.h"
 #include "mapping/mobility/mobility.h"
@@ -19,7 +20,8 @@ static void on_dispose(void *priv, uint64_t hold, const struct disposition *disp
 {
 	const struct gateway *gateway = priv;
 
-	mapper_dispose(gateway->mapper, hold, disposition);
+	if (!scp_link_dispose(gateway->scp_link, hold, disposition))
+		mapper_dispose(gateway->mapper, hold, disposition);
 }
 
 static void on_wants_changed(void *priv, const struct number *line, bool is_prefix)
@@ -59,6 +61,7 @@ static struct notifier_config config_of(const struct gateway *gateway)
 		.can_hold = gateway->boot_config->signalling.scf && config_has_link(&gateway->boot_config->signalling),
 		.marks = gateway->boot_config->hlr.point_code != NULL,
 		.presence = &gateway->config->presence,
+		.icw = &gateway->config->icw,
 	};
 }
 

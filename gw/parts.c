@@ -6,9 +6,11 @@
 #include "gw/http/http.h"
 #include "gw/mobiles_part.h"
 #include "gw/notifier_part.h"
+#include "gw/scp_link.h"
 #include "gw/signalling.h"
 #include "gw/source/source.h"
 #include "gw/store/part.h"
+#include "gw/web/web.h"
 
 const struct gateway_part *const gateway_parts[] = {
 	&store_part,	  /* the state file */
@@ -16,8 +18,10 @@ const struct gateway_part *const gateway_parts[] = {
 	&mobiles_part,	  /* what the store and the directory know of mobiles */
 	&notifier_part,	  /* SIP */
 	&sources_part,	  /* captures, links and taps */
+	&scp_link_part,	  /* SCPs that keep their calls */
 	&hlr_part,	  /* marks in the HLR */
 	&console_part,	  /* the VTY */
+	&web_part,	  /* who has logged in to the page */
 	&http_part,	  /* health, metrics and pages */
 	NULL,
 };

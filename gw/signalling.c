@@ -9,6 +9,7 @@
 #include "gw/console/trace.h"
 #include "gw/source/source.h"
 #include "mapping/mapper.h"
+#include "sip/icw/icw.h"
 #include "sip/notifier.h"
 #include "tcap/log.h"
 
@@ -79,6 +80,13 @@ static void on_call_end(void *priv, const struct call_end *end)
 	const struct gateway *gateway = priv;
 
 	notifier_call_end(gateway->notifier, end);
+}
+
+static void on_hold_lost(void *priv, uint64_t hold)
+{
+	const struct gateway *gateway = priv;
+
+	icw_hold_lost(icw_of(gateway->notifier), hold);
 }
 
 static void on_message(void *priv, const struct mapper_msg *msg)
@@ -152,6 +160,7 @@ static int start(struct gateway *gateway)
 		.problem = on_problem,
 		.wants = on_wants,
 		.send = on_send,
+		.hold_lost = on_hold_lost,
 		.priv = gateway,
 	};
 	struct mapper_config config;

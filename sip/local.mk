@@ -14,6 +14,7 @@ libsip_a_SOURCES += \
 
 include sip/auth/local.mk
 include sip/crypto/local.mk
+include sip/icw/local.mk
 include sip/presence/local.mk
 include sip/spirits/local.mk
 include sip/stack/local.mk

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Every event package and every service. */
+#include "sip/icw/icw.h"
 #include "sip/presence/presence.h"
 #include "sip/service.h"
 #include "sip/spirits/packages.h"
@@ -20,6 +21,7 @@ const struct package *const registered_packages[] = {
 const struct service *const registered_services[] = {
 	&spirits_service,
 	&presence_service,
+	&icw_service,
 	NULL,
 };
 /* clang-format on */

@@ -11,6 +11,7 @@
 #include <osmocom/core/linuxlist.h>
 
 #include "gw/config/http.h"
+#include "gw/config/icw.h"
 #include "gw/config/mobiles.h"
 #include "gw/config/presence.h"
 #include "gw/config/security.h"
@@ -39,6 +40,10 @@ struct config {
 
 	struct config_http http;
 	struct presence_settings presence;
+
+	struct icw_settings icw;
+	bool icw_web_page;
+	struct config_scp_link scp_link;
 };
 
 enum config_purpose {

@@ -1,4 +1,5 @@
 libgw_a_SOURCES += \
+	gw/config/array.h \
 	gw/config/core/advice.c \
 	gw/config/core/config.c gw/config/config.h \
 	gw/config/core/edit.c \
@@ -12,6 +13,9 @@ libgw_a_SOURCES += \
 # The sections.
 libgw_a_SOURCES += \
 	gw/config/http.c gw/config/http.h \
+	gw/config/icw/lists.c \
+	gw/config/icw/scp_link.c \
+	gw/config/icw/settings.c gw/config/icw.h \
 	gw/config/mobiles.c gw/config/mobiles.h \
 	gw/config/numbering.c \
 	gw/config/presence.c gw/config/presence.h \

@@ -96,7 +96,7 @@ static bool check(struct config *config)
 		if (fault)
 			return config_fail(config, source->line, "%s", fault);
 	}
-	return config->signalling.source_count ||
+	return config->signalling.source_count || config->scp_link.listen.port ||
 	       config_fail(config, 0, "no source: add `source sigtran`, `source interface` or `source capture`");
 }
 

@@ -28,6 +28,7 @@ struct console_command {
 /* Each ends in a row of zeros. */
 extern const struct console_command console_signalling_commands[];
 extern const struct console_command console_subscription_commands[];
+extern const struct console_command console_call_waiting_commands[];
 extern const struct console_command console_counter_commands[];
 extern const struct console_command console_trace_commands[];
 

@@ -36,8 +36,8 @@ static const struct console_command own_commands[] = {
 };
 
 static const struct console_command *const command_tables[] = {
-	own_commands,		console_signalling_commands, console_subscription_commands, console_counter_commands,
-	console_trace_commands,
+	own_commands,		console_signalling_commands,   console_subscription_commands, console_counter_commands,
+	console_trace_commands, console_call_waiting_commands,
 };
 
 static int run_command(struct cmd_element *element, struct vty *vty, int argc, const char *argv[])

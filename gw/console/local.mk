@@ -1,4 +1,5 @@
 libgw_a_SOURCES += \
+	gw/console/call_waiting.c \
 	gw/console/command.c gw/console/command.h \
 	gw/console/console.c gw/console/console.h \
 	gw/console/show_counters.c \

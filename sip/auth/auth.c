@@ -363,5 +363,9 @@ char *auth_answer(void *ctx, const struct auth *auth, const char *user, const si
 	/* A 407 is a proxy's, which knows the gateway and not the user. */
 	if (found && found->notify_login.username && !(login->username && response->sip_status->st_status == 407))
 		login = &found->notify_login;
+	/* A phone knows its account's password. We accept no INVITE, so the answer cannot be turned on us. */
+	if (!login->username && found && found->password && strcmp(method, "INVITE") == 0)
+		return digest_answer(ctx, response, &(struct digest_login){ found->name, found->password }, method,
+				     uri);
 	return login->username ? digest_answer(ctx, response, login, method, uri) : NULL;
 }

@@ -10,7 +10,7 @@
 struct sip_dialog {
 	struct lookup_entry entry; /* its hash is our tag */
 	struct sip_stack *stack;
-	struct sip_dialog_config config; /* of which only the callbacks are kept */
+	struct sip_dialog_config config; /* of which the strings are not kept */
 	struct sip_flow flow;
 	struct text call_id, from, to, target, route, user;
 	char *remote_tag; /* NULL until it is established */
@@ -73,6 +73,7 @@ void sip_dialog_send(struct sip_dialog *dialog, const char *method, const char *
 						 .headers = headers,
 						 .body = body ? *body : (struct sip_body){ 0 },
 						 .flow = dialog->config.flow ? &dialog->flow : NULL,
+						 .flow_is_indirect = dialog->config.flow_is_indirect,
 						 .user = dialog->user.data,
 					 },
 					 answered, dialog);
@@ -82,8 +83,7 @@ static struct sip_dialog *dialog_find(const struct sip_stack *stack, const sip_t
 {
 	if (!stack->dialogs.count || !sip->sip_to->a_tag)
 		return NULL;
-	lookup_for_each(entry, &stack->dialogs, strtoull(sip->sip_to->a_tag, NULL, 16))
-	{
+	lookup_for_each(entry, &stack->dialogs, strtoull(sip->sip_to->a_tag, NULL, 16)) {
 		struct sip_dialog *dialog = container_of(entry, struct sip_dialog, entry);
 
 		if (strcmp(dialog->call_id.data, sip->sip_call_id->i_id) != 0)

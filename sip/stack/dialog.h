@@ -15,6 +15,7 @@ struct sip_dialog_config {
 	const char *route;	     /* preloaded; may be NULL */
 	const struct sip_flow *flow; /* see sip_outgoing; may be NULL */
 	const char *user;	     /* likewise */
+	bool flow_is_indirect;
 
 	/* A request within the dialog, such as NOTIFY or BYE; knowing our tag is its credential. Answer it before
 	 * returning. The dialog may be freed from here. */

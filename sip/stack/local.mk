@@ -6,6 +6,8 @@ libsip_a_SOURCES += \
 	sip/stack/client.h \
 	sip/stack/dialog.c \
 	sip/stack/dialog.h \
+	sip/stack/flow_record.c \
+	sip/stack/flow_record.h \
 	sip/stack/header.c \
 	sip/stack/header.h \
 	sip/stack/internal.h \

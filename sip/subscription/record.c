@@ -4,6 +4,7 @@
  * CSeq must never go back, and no NOTIFY should cost a write. So each record reserves a block of numbers, and each
  * start of the daemon reserves one more for all of them at once, by counting up the store's generation. */
 #include "sip/log.h"
+#include "sip/stack/flow_record.h"
 #include "sip/subscription/internal.h"
 #include "sip/util/memory.h"
 #include "sip/util/pack.h"
@@ -36,24 +37,6 @@ struct restore {
 static const char *stored_name(const struct package *package)
 {
 	return package->stored_name ?: package->name;
-}
-
-static void pack_address(struct text *record, const struct sip_address *address)
-{
-	size_t skip = sip_address_is_ip4(address) ? sizeof(address->ip) - sizeof(struct in_addr) : 0;
-
-	pack_bytes(record, address->ip + skip, sizeof(address->ip) - skip);
-	pack_number(record, address->port);
-}
-
-static void unpack_address(struct unpack *record, struct sip_address *address)
-{
-	size_t len;
-	const char *ip = unpack_bytes(record, &len);
-
-	sip_address_from_ip4(address, &(struct in_addr){ 0 }, unpack_number(record));
-	if (len <= sizeof(address->ip))
-		memcpy(address->ip + sizeof(address->ip) - len, ip, len);
 }
 
 static void pack_watches(struct text *record, const struct watch *watches)
@@ -100,9 +83,7 @@ static void pack_subscription(struct text *record, const struct subscription *su
 	pack_number(record, (subscription->state == SUBSCRIPTION_PENDING ? RECORD_PENDING : 0) |
 				    (subscription->flow_is_indirect ? RECORD_FLOW_INDIRECT : 0));
 	pack_number(record, subscription->media_type);
-	pack_number(record, subscription->flow.transport);
-	pack_address(record, &subscription->flow.remote);
-	pack_address(record, sip_flow_local(notifier->stack, &subscription->flow));
+	pack_flow(record, notifier->stack, &subscription->flow);
 	pack_bytes(record, subscription->text, subscription->text_len);
 	pack_watches(record, subscription->watches);
 }
@@ -215,7 +196,6 @@ static bool media_type_exists(const struct subscription *draft)
 static bool unpack_dialog(struct unpack *record, struct restore *restore, struct subscription *draft)
 {
 	struct dialog_text dialog;
-	struct sip_address local;
 	const char *text;
 	uint64_t flags;
 	size_t len;
@@ -225,15 +205,11 @@ static bool unpack_dialog(struct unpack *record, struct restore *restore, struct
 	draft->state = flags & RECORD_PENDING ? SUBSCRIPTION_PENDING : SUBSCRIPTION_ACTIVE;
 	draft->flow_is_indirect = flags & RECORD_FLOW_INDIRECT;
 	draft->media_type = unpack_number(record);
-	draft->flow.transport = unpack_number(record);
-	unpack_address(record, &draft->flow.remote);
-	unpack_address(record, &local);
+	unpack_flow(record, restore->notifier->stack, &draft->flow);
 	text = unpack_bytes(record, &len);
 	unpack_watches(record, restore);
-	if (record->damaged || draft->flow.transport >= SIP_TRANSPORT_END || !media_type_exists(draft) ||
-	    !dialog_text_unpack(&dialog, text, len))
+	if (record->damaged || !media_type_exists(draft) || !dialog_text_unpack(&dialog, text, len))
 		return false;
-	sip_flow_restore(restore->notifier->stack, &draft->flow, &local);
 	draft->text = memcpy(pool_alloc(len), text, len);
 	draft->text_len = len;
 	return true;

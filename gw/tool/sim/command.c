@@ -35,6 +35,8 @@ enum {
 	OPTION_HLR,
 	OPTION_HLR_UNKNOWN,
 	OPTION_HLR_ACTIVE,
+	OPTION_SCP_LINK,
+	OPTION_SERVER_ID,
 };
 
 static const struct command_option options[] = {
@@ -69,6 +71,9 @@ static const struct command_option options[] = {
 	  "play the HLR until stopped; a scenario, if named, is played by each mobile whose M-CSI is switched on" },
 	{ "hlr-unknown", OPTION_HLR_UNKNOWN, "NUMBER", "the HLR refuses this number, or these if it ends in *" },
 	{ "hlr-active", OPTION_HLR_ACTIVE, "NUMBER", "their M-CSI is on from the start" },
+	{ "scp-link", OPTION_SCP_LINK, "ADDRESS:PORT",
+	  "play an SCP that asks this gateway about busy lines, over UDP" },
+	{ "server-id", OPTION_SERVER_ID, "N", "the SCP unbinds unless the gateway has this id" },
 	{ 0 },
 };
 
@@ -220,6 +225,15 @@ static void read_live_option(void *ctx, const struct command_line *line, struct 
 		read_pattern(line, line->option->id == OPTION_HLR_ACTIVE ? &sim->hlr.active : &sim->hlr.unknown);
 		sim->plays_hlr = true;
 		break;
+	case OPTION_SCP_LINK:
+		link_options_take(&sim->link, ctx, line, OPTION_STP);
+		if (!sim->link.mtp.remote_port)
+			option_error(line, "expected an address and a port, such as 127.0.0.1:5900");
+		sim->plays_scp = true;
+		break;
+	case OPTION_SERVER_ID:
+		sim->server_id = option_integer(line, 1, INT32_MAX);
+		break;
 	default:
 		link_options_take(&sim->link, ctx, line, line->option->id);
 	}
@@ -232,6 +246,22 @@ static void complete_hlr(void *ctx, struct sim_config *config, const struct sele
 		usage_error("--calls does not go with --hlr");
 	if (selection->scenarios || selection->script_count)
 		config->plots = selection_plots(ctx, selection, true, &config->plot_count);
+}
+
+/* The link has one request, for TB, and no protocols to choose from. */
+static void complete_scp(void *ctx, struct sim_options *sim, struct selection *selection)
+{
+	struct sim_config *config = &sim->config;
+
+	if (sim->capture || sim->plays_hlr || selection->dialects)
+		usage_error("--scp-link does not go with --write, --hlr or --protocol");
+	if (!selection->scenarios && !selection->script_count)
+		script_parse(&selection->scripts[selection->script_count++], "TB");
+	selection->dialects = 1; /* INAP, the table's first row */
+	config->plots = selection_plots(ctx, selection, true, &config->plot_count);
+	for (size_t i = 0; i < config->plot_count; i++)
+		if (!event_in(EVENT_TB, script_events(&config->plots[i].script)))
+			usage_error("an SCP asks only about TB: name a scenario or a script that has it");
 }
 
 static void complete_traffic(struct sim_config *config)
@@ -291,6 +321,11 @@ static int sim_main(void *ctx, struct command_line *line)
 	live = sim.link.mtp.remote_host != NULL;
 	if (live_option && !live)
 		usage_error("--%s is for a link, and needs --stp", live_option);
+	if (sim.plays_scp) {
+		complete_scp(ctx, &sim, &selection);
+		complete_traffic(&sim.config);
+		return sim_scp(ctx, &sim);
+	}
 	check_output(&sim);
 	if (sim.plays_hlr) {
 		complete_hlr(ctx, &sim.config, &selection);
@@ -305,7 +340,8 @@ const struct command sim_command = {
 	.name = "sim",
 	.summary = "play a switch, over a link or into a capture file",
 	.synopsis = "--write FILE [OPTION]... [SCENARIO]...\n"
-		    "       spirits sim --stp ADDRESS[:PORT] [OPTION]... [SCENARIO]...",
+		    "       spirits sim --stp ADDRESS[:PORT] [OPTION]... [SCENARIO]...\n"
+		    "       spirits sim --scp-link ADDRESS:PORT [OPTION]... [SCENARIO]...",
 	.description =
 		"Plays scripted calls and registrations.\n\n"
 		"Into a file it plays the SCP and the HLR as well, and the same options always give the same file.\n\n"
@@ -316,6 +352,7 @@ const struct command sim_command = {
 		    "spirits sim --write busy.pcap --protocol win --line 2025550161 incoming-busy\n"
 		    "spirits sim --write - --calls 1000 --seed 7 | spirits decode --event TB -\n"
 		    "spirits sim --stp 127.0.0.1:5000 --protocol cap incoming\n"
-		    "spirits sim --stp 127.0.0.1:5000 --calls 10000 --rate 1000 --quiet",
+		    "spirits sim --stp 127.0.0.1:5000 --calls 10000 --rate 1000 --quiet\n"
+		    "spirits sim --scp-link 127.0.0.1:5900 --caller-name Ada",
 	.run = sim_main,
 };

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The two ways to run the simulator. Each returns the exit status. */
+/* The ways to run the simulator. Each returns the exit status. */
 #pragma once
 
 #include "gw/tool/link_options.h"
@@ -20,9 +20,13 @@ struct sim_options {
 	int64_t duration; /* 0 has no end */
 	bool plays_hlr;
 	struct hlr_config hlr;
+	bool plays_scp;	    /* to the address in `link` */
+	uint32_t server_id; /* 0 is any */
 };
 
 /* Plays both ends on a clock of its own, into a capture file. */
 int sim_record(void *ctx, const struct sim_options *options);
 /* Plays our end against a gateway. A capture file gets both directions. */
 int sim_live(void *ctx, const struct sim_options *options);
+/* Plays an SCP on its UDP link to a gateway. Each plot has a TB. */
+int sim_scp(void *ctx, const struct sim_options *options);
