@@ -3,6 +3,7 @@ EXTRA_DIST += \
 	contrib/completion/spirits.bash \
 	contrib/debian \
 	contrib/demo \
+	contrib/demo-call-waiting \
 	contrib/examples \
 	contrib/fuzz \
 	contrib/lint \

@@ -84,9 +84,12 @@ static ssize_t stream_read(void *priv, __attribute__((unused)) uint64_t position
 
 static void stream_resume(struct exchange *exchange)
 {
-	if (exchange->suspended)
-		MHD_resume_connection(exchange->connection);
+	if (!exchange->suspended)
+		return;
 	exchange->suspended = false;
+	MHD_resume_connection(exchange->connection);
+	/* In a loop that is not its own, libmicrohttpd does not wake by itself for this. */
+	osmo_timer_schedule(exchange->run_server, 0, 0);
 }
 
 void http_stream_open(struct http_request *request, const char *type)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <microhttpd.h>
+#include <osmocom/core/timer.h>
 
 #include "gw/http/http.h"
 
@@ -16,6 +17,7 @@ struct exchange {
 	bool answered;
 	/* A stream's. */
 	char *unsent;
+	struct osmo_timer_list *run_server;
 	bool suspended;
 	bool closing;
 };

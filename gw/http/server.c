@@ -34,6 +34,7 @@ static struct exchange *exchange_new(struct http *http, struct MHD_Connection *c
 	struct exchange *exchange = talloc_zero(http, struct exchange);
 
 	exchange->connection = connection;
+	exchange->run_server = &http->timer;
 	exchange->request = (struct http_request){
 		.gateway = http->gateway,
 		.method = method,
@@ -81,8 +82,10 @@ static void run(void *priv)
 	struct http *http = priv;
 	MHD_UNSIGNED_LONG_LONG milliseconds;
 
+	osmo_timer_del(&http->timer);
 	MHD_run(http->daemon);
-	if (MHD_get_timeout(http->daemon, &milliseconds) == MHD_YES)
+	/* A request may have resumed a stream, and so have asked for another run at once. */
+	if (!osmo_timer_pending(&http->timer) && MHD_get_timeout(http->daemon, &milliseconds) == MHD_YES)
 		osmo_timer_schedule(&http->timer, milliseconds / 1000, milliseconds % 1000 * 1000);
 }
 
@@ -100,9 +103,9 @@ static int http_close(struct http *http)
 	llist_for_each_entry(exchange, &http->exchanges, entry)
 		http_stream_close(&exchange->request);
 	MHD_run(http->daemon);
-	osmo_timer_del(&http->timer);
 	osmo_fd_unregister(&http->epoll);
 	MHD_stop_daemon(http->daemon);
+	osmo_timer_del(&http->timer);
 	return 0;
 }
 

@@ -9,3 +9,6 @@ tests_sip_subscription_test_SOURCES = tests/sip/subscription_test.c $(SIP_RIG)
 
 check_PROGRAMS += tests/sip/presence_test
 tests_sip_presence_test_SOURCES = tests/sip/presence_test.c $(SIP_RIG)
+
+check_PROGRAMS += tests/sip/icw_test
+tests_sip_icw_test_SOURCES = tests/sip/icw_test.c $(SIP_RIG)

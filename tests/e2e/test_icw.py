@@ -1,0 +1,271 @@
+"""Call waiting from the switch, through osmo-stp, and from an SCP, over UDP; with SIPp and baresip as the clients."""
+import contextlib
+import re
+import socket
+from pathlib import Path
+
+import pytest
+
+from harness import icw, tree
+from harness.baresip import Baresip
+from harness.icw import ANNOUNCEMENT, CALLER, ELSEWHERE, VOICEMAIL, instructions, new_lines, online
+from harness.net import own_address, wait_for
+from harness.sip import SPIRITS_TYPE, Client
+from harness.sipp import Sipp, send
+
+CARRIERS = ["inap", "cap", "win", "scp"]
+PORTS = {str(7000 + index): 20000 + 2 * index for index in range(12)}
+ANSWER_SDP = "v=0\no=- 1 1 IN IP4 [local_ip]\ns=-\nc=IN IP4 [local_ip]\nt=0 0\nm=audio 6000 RTP/AVP 0\n"
+
+
+@pytest.fixture(scope="module")
+def network(tmp_path_factory):
+    pool = "".join(f"icw media-port {number} 192.0.2.7 {port}\n" for number, port in PORTS.items())
+    with icw.network(tmp_path_factory.mktemp("icw"), icw.TARGETS + pool + "icw connect-delay 300\n"
+                     "icw activation-prefix *54\nicw access-number 8005550100") as running:
+        yield running
+
+
+@pytest.fixture
+def phone(network):
+    with Client(network.gateway) as client:
+        yield client
+
+
+def respond(status, headers="", body="", to=";tag=sipp", cseq="[last_CSeq:]"):
+    return send(f"SIP/2.0 {status} Answer\n[last_Via:]\n[last_From:]\n[last_To:]{to}\n[last_Call-ID:]\n{cseq}\n"
+                f"{headers}Content-Length: [len]\n\n{body}")
+
+
+RINGING = '<recv request="INVITE" rrs="true"/>\n' + respond(180)
+ACK = '<recv request="ACK"/>\n'
+CANCELLED = RINGING + '<recv request="CANCEL"/>\n' + respond(200) + respond(487, cseq="CSeq: 1 INVITE") + ACK
+ACCEPTED = RINGING + respond(200, "Contact: <sip:[local_ip]:[local_port]>\nContent-Type: application/sdp\n",
+                             ANSWER_SDP) + ACK
+HUNG_UP = '<recv request="BYE"/>\n' + respond(200, to="")
+
+
+def redirected(user):
+    return RINGING + respond(302, f"Contact: <sip:{user}@example.net>\n") + ACK
+
+
+@contextlib.contextmanager
+def sipp_phone(tmp_path, phone, line, steps):
+    """SIPp plays the steps at the line's registered contact."""
+    with Sipp(tmp_path, None, steps) as sipp:
+        bound = "%s:%04X" % (socket.inet_aton(sipp.address)[::-1].hex().upper(), sipp.port)
+        wait_for(lambda: bound in Path("/proc/net/udp").read_text(), "SIPp to listen")
+        online(phone, line, Contact=f"<sip:{line}@{sipp.address}:{sipp.port}>")
+        yield sipp
+
+
+@pytest.mark.parametrize("via", CARRIERS)
+def test_each_disposition(tmp_path, network, phone, via):
+    lines = new_lines(7)
+    cases = [(redirected(lines[0]), f"route {lines[0]}"), (RINGING + respond(486) + ACK, "release 17"),
+             (RINGING + respond(603) + ACK, "release 17"), (redirected("away"), f"route {ANNOUNCEMENT}"),
+             (redirected("voicemail"), f"route {VOICEMAIL}"), (redirected(ELSEWHERE), f"route {ELSEWHERE}"),
+             (redirected("9005550100"), "continue")]
+    with contextlib.ExitStack() as stack:
+        phones = [stack.enter_context(sipp_phone(tmp_path, phone, line, steps)) for line, (steps, _) in zip(lines, cases)]
+        given = network.instructions(lines[0], "--calls", 7, "--lines", 7, "--rate", 1000, via=via)
+        assert given == [expected for _, expected in cases]
+        for each in phones:
+            each.finish()
+
+
+def offered_port(invite):
+    port = int(re.search(r"c=IN IP4 192.0.2.7\r\n.*m=audio (\d+) ", icw.parts(invite)[0][1], re.S)[1])
+    return next(number for number in PORTS if PORTS[number] == port)
+
+
+@pytest.mark.parametrize("via", CARRIERS[:3])
+def test_voip_takes_the_offered_port_until_the_caller_hangs_up(tmp_path, network, phone, via):
+    [line] = new_lines()
+    with sipp_phone(tmp_path, phone, line, ACCEPTED + HUNG_UP) as sipp:
+        given = network.instructions(line, via=via)
+        sipp.finish()
+        assert given == [f"route {offered_port(sipp.received('INVITE')[0])}"]
+    assert network.gateway.metric("spirits_icw_ports_in_use") == 0
+
+
+def test_voip_from_an_scp_takes_the_port_until_bye(tmp_path, network, phone):
+    [line] = new_lines()
+    with sipp_phone(tmp_path, phone, line, ACCEPTED) as sipp:
+        given = network.instructions(line, via="scp")
+        sipp.finish()
+        [invite] = sipp.received("INVITE")
+    assert given == [f"route {offered_port(invite)}"] and network.gateway.metric("spirits_icw_ports_in_use") == 1
+    dialog = {"From": invite["To"] + ";tag=sipp", "To": invite["From"], "Call-ID": invite["Call-ID"]}
+    assert phone.request("BYE", headers=dialog).status == 200
+    assert network.gateway.metric("spirits_icw_ports_in_use") == 0
+
+
+@pytest.mark.parametrize("via", CARRIERS)
+def test_a_caller_who_hangs_up_causes_cancel(tmp_path, network, phone, via):
+    [line] = new_lines()
+    with sipp_phone(tmp_path, phone, line, CANCELLED) as sipp, network.call(line, "--abandon-after", "0.5s", via=via) as switch:
+        assert instructions(switch) == ["abandoned"]
+        assert ("reset-timer" in switch.story()) == (via != "scp")
+        sipp.finish()
+
+
+@pytest.mark.parametrize("via", CARRIERS)
+def test_no_answer_applies_the_default(tmp_path, network, phone, via):
+    [line] = new_lines()
+    with (network.configured("icw answer-timeout 2", "icw default voicemail", undo=["no icw answer-timeout", "no icw default"]),
+          sipp_phone(tmp_path, phone, line, CANCELLED) as sipp):
+        assert network.instructions(line, via=via) == [f"route {VOICEMAIL}"]
+        sipp.finish()
+
+
+@pytest.mark.parametrize("via", CARRIERS)
+def test_the_invite_shows_the_caller_unless_withheld(network, phone, via):
+    [line] = new_lines()
+    online(phone, line)
+    invites = []
+    for script in ("TB", "TB:withheld"):
+        with network.call(line, "--caller-name", 'Ada "<L>"', via=via, script=script) as switch:
+            invites.append(phone.receive("INVITE"))
+            phone.answer(invites[-1], 486)
+            switch.finish()
+    shown, withheld = invites
+    assert [kind for kind, _ in icw.parts(shown)] == ["application/sdp", SPIRITS_TYPE]
+    event = icw.event_of(shown)
+    assert (event["name"], event["CalledPartyNumber"], event["CallingPartyNumber"], event["Cause"]) == ("TB", line, CALLER, "Busy")
+    name = r"Ada \"<L>\"" if via in ("inap", "scp") else "Name Unavailable"
+    assert shown["From"].startswith(f'"{name}" <sip:{CALLER}@example.net>') and shown["To"] == f"<sip:{line}@example.net>"
+    assert withheld["From"].startswith("<sip:anonymous@") and icw.event_of(withheld)["CallingPartyNumber"] == "anonymous"
+    assert CALLER.encode() not in withheld.raw and b"Ada" not in withheld.raw
+
+
+def test_a_client_that_cannot_be_reached_goes_offline(network, phone):
+    [line] = new_lines()
+    online(phone, line, Contact=f"<sip:gone@{own_address()}:5999>")
+    assert network.instructions(line) == ["continue"]
+    assert online(phone, line, Contact=None).all("Contact") == []
+    assert network.instructions(line, via="scp") == ["continue 63"]
+
+
+def test_a_challenge_is_answered_on_the_connection_that_registered(network):
+    [line] = new_lines()
+    with Client(network.gateway, transport="tcp") as phone:
+        online(phone, line)
+        with network.call(line) as switch:
+            phone.answer(phone.receive("INVITE"), 401, {"WWW-Authenticate": 'Digest realm="phone", nonce="n", qop="auth"'})
+            again = phone.receive("INVITE")
+            assert again.link is phone.link and 'username="alice"' in again["Authorization"]
+            phone.answer(again, 302, {"Contact": f"<tel:{ELSEWHERE}>"})
+            assert instructions(switch) == [f"route {ELSEWHERE}"]
+
+
+def test_several_calls_wait_at_once(network, phone):
+    [line] = new_lines()
+    online(phone, line)
+    with network.call(line, "--calls", 3) as switch:
+        invites = [phone.receive("INVITE") for _ in range(3)]
+        assert len({offered_port(invite) for invite in invites}) == 3
+        assert network.gateway.console.run(f"show icw {line}").count(f"a call from {CALLER} waits") == 3
+        for index in (2, 0, 1):
+            phone.answer(invites[index], 302, {"Contact": f"<sip:202555010{index}@example.net>"})
+        assert instructions(switch) == ["route 2025550100", "route 2025550101", "route 2025550102"]
+
+
+def test_taa_arms_tb_or_asks_where_configured(network, phone):
+    [line] = new_lines()
+    online(phone, line)
+    for setting, event in (("no icw at-attempt", "TB"), ("icw at-attempt", "TAA")):
+        with network.configured(setting, undo=["no icw at-attempt"]), network.call(line, script="TAA TB") as switch:
+            invite = phone.receive("INVITE")
+            phone.answer(invite, 486)
+            assert icw.event_of(invite)["name"] == event and instructions(switch)[-1] == "release 17"
+
+
+def test_a_static_trigger_invites_its_host(network, phone):
+    [line] = new_lines()
+    trigger = f"icw trigger OAI {line}"
+    with (network.configured(f"{trigger} sip:screen@{phone.sent_by} user alice", undo=["no " + trigger]),
+          network.call(line, script="OAI") as switch):
+        invite = phone.receive("INVITE")
+        assert invite.uri == f"sip:screen@{phone.sent_by}" and icw.event_of(invite)["CallingPartyNumber"] == line
+        phone.answer(invite, 302, {"Contact": f"<sip:{ELSEWHERE}@example.net>"})
+        assert instructions(switch) == [f"route {ELSEWHERE}"]
+
+
+@pytest.mark.parametrize("via", CARRIERS[:3])
+def test_the_activation_prefix_is_stripped(network, via):
+    before = network.gateway.metric("spirits_icw_primed_total")
+    assert network.instructions(new_lines()[0], "--other", "*548005550123", via=via, script="OAI") == ["route 8005550123"]
+    assert network.gateway.metric("spirits_icw_primed_total") == before + 1
+
+
+def test_an_access_number_primes_the_line_for_as_long_as_the_call(network):
+    [line] = new_lines()
+    with (network.configured("icw default reject", undo=["no icw default"]),
+          network.call(line, "--other", "8005550100", script="OAI 1h OD") as switch):
+        switch.until(instruction="continue")
+        assert network.instructions(line, via="scp") == ["release 17"]
+        switch.process.terminate()
+        wait_for(lambda: "offline" in network.gateway.console.run(f"show icw {line}"), "the line to go offline")
+
+
+BIND = "6223 480400000001 6c1b a119 020101 020200c8 3010 80070011894c020315 c10101 c20207d0"
+REQUEST = "622d 480400000003 6c25 a123 020101 020171 301b 810703170353551033 830703100252551034 8d028291 c103416461"
+
+
+def test_a_resent_request_gets_the_same_answer_and_strangers_get_none(network, phone):
+    """With the manual's datagrams, and not our own encoder's."""
+    online(phone, "2025550143")
+    with socket.socket(type=socket.SOCK_DGRAM) as scp, socket.socket(type=socket.SOCK_DGRAM) as stranger:
+        for each, address in ((scp, network.scp_address), (stranger, own_address())):
+            each.bind((address, 0))
+            each.connect((network.gateway.address, icw.SCP_PORT))
+            each.settimeout(20)
+
+        def ask(datagram):
+            scp.send(bytes.fromhex(datagram))
+            return scp.recv(512).hex()
+
+        stranger.send(bytes.fromhex(BIND))
+        assert ask(BIND).endswith("c10101")
+        assert ask(REQUEST) == ask(REQUEST) == "650c480400000003490400000003"
+        phone.answer(phone.receive("INVITE"), 302, {"Contact": "<sip:2025550199@example.net>"})
+        answer = scp.recv(512).hex()
+        assert answer.endswith("040702100252551099") and ask(REQUEST) == answer
+        assert not phone.poll(lambda message: message.method == "INVITE")
+        assert network.gateway.metric("spirits_scp_socket_dropped_not_a_peer_total") == 1
+        assert network.gateway.metric("spirits_scp_links_bound") == 1
+        stranger.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            stranger.recv(512)
+
+
+def test_the_simulated_scp_checks_the_server_id(network):
+    assert "server" in tree.spirits("sim", *network.scp.options, "--server-id", 9, "--connect-timeout", "1s", status=1).stderr
+
+
+@pytest.mark.parametrize("lines", ["icw sdp-only alice", "icw sdp-only\nicw media-port 7000 127.0.0.1 20000"], ids=["no pool", "pool"])
+def test_baresip_registers_rings_and_rejects(tmp_path, lines):
+    [line] = new_lines()
+    with icw.network(tmp_path, lines) as network:
+        account = f'<sip:{line}@example.net>;auth_user=alice;auth_pass=wonder;outbound="sip:{network.gateway.address}"'
+        with Baresip(tmp_path, account) as baresip:
+            wait_for(lambda: network.gateway.metric("spirits_icw_registrations"), "baresip to register")
+            with network.call(line) as switch:
+                wait_for(lambda: CALLER in baresip.command("listcalls"), "baresip to ring")
+                baresip.command("hangup")
+                assert instructions(switch) == ["release 17"]
+            assert any(event.get("type") == "CALL_INCOMING" for event in baresip.events)
+
+
+def test_shutting_down_continues_the_call_and_cancels_the_invite(tmp_path):
+    [line] = new_lines()
+    with icw.network(tmp_path) as network, Client(network.gateway) as phone:
+        online(phone, line)
+        with network.call(line) as switch, network.call(line, via="scp") as scp:
+            for _ in range(2):
+                phone.answer(phone.receive("INVITE"), 180)
+            phone.request("OPTIONS")
+            network.gateway.stop()
+            assert instructions(switch) == instructions(scp) == ["continue"]
+            assert phone.receive("CANCEL")["Call-ID"] != phone.receive("CANCEL")["Call-ID"]
