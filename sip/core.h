@@ -91,7 +91,8 @@ static inline void notifier_tally(struct notifier *notifier, unsigned int counte
 
 /* dispatch.c */
 void dispatch_init(struct notifier *notifier);
-void dispatch_request(void *notifier, struct sip_request *request);
+/* `priv` is the notifier. */
+void dispatch_request(void *priv, struct sip_request *request);
 /* The record's request and peer are filled in. */
 struct audit_record;
 void audit_request(struct notifier *notifier, const struct sip_request *request, struct audit_record *record);

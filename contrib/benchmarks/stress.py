@@ -85,7 +85,8 @@ def soak(bench: Bench) -> None:
                                "--calls", str(300 * seconds), "--rate", "300", "--pause", "200ms",
                                "--line", "2020000000", "--lines", str(lines)])
     bench.stack.callback(switch.kill)
-    memory, received, started = [], 0.0, time.monotonic()
+    memory: list[float] = []
+    received, started = 0.0, time.monotonic()
     while time.monotonic() < started + seconds:
         # This subscriber never answers again once its run is over.
         if len(memory) % 3 == 0:

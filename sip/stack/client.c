@@ -255,8 +255,7 @@ static struct sip_client *client_find(const struct sip_stack *stack, const char 
 {
 	if (!branch || strncmp(branch, BRANCH_COOKIE, strlen(BRANCH_COOKIE)) != 0)
 		return NULL;
-	lookup_for_each(entry, &stack->clients, strtoull(branch + strlen(BRANCH_COOKIE), NULL, 16))
-	{
+	lookup_for_each(entry, &stack->clients, strtoull(branch + strlen(BRANCH_COOKIE), NULL, 16)) {
 		struct sip_client *client = container_of(entry, struct sip_client, entry);
 
 		if (is_method(client, method))

@@ -45,8 +45,8 @@ static const char *strict_router(const char *route, size_t *len)
 	const char *uri = route ? strchr(route, '<') : NULL;
 
 	if (!uri)
-return NULL;
-*len = strcspn(++uri, ">");
+		return NULL;
+	*len = strcspn(++uri, ">");
 	for (const char *c = uri; c + 3 <= uri + *len; c++)
 		if (*c == ';' && strncasecmp(c, ";lr", 3) == 0 && strchr(";=>", c[3]))
 			return NULL;
@@ -96,7 +96,7 @@ const struct text *outgoing_write(const struct sip_client *client, const struct 
 	text_join(out, request->method, " ");
 	outgoing_write_uri(out, request);
 	text_join(out, " SIP/2.0\r\n", vias[client->flow.transport], listeners[client->flow.listener].sent_by,
-		  ";branch=" BRANCH_COOKIE);
+		  ";branch=", BRANCH_COOKIE);
 	text_add_hex(out, client->entry.hash);
 	text_add(out, ";rport\r\nMax-Forwards: 70\r\n");
 	write_route(out, request, stack->config->outbound_proxy);

@@ -69,7 +69,7 @@ void client_free(struct sip_client *client);
 
 /* outgoing.c */
 size_t outgoing_size(const struct sip_outgoing *request);
-void outgoing_copy(struct sip_outgoing *copy, char *strings, const struct sip_outgoing *request);
+void outgoing_copy(struct sip_outgoing *copy, char *room, const struct sip_outgoing *request);
 /* The Request-URI, which is the first route if that is a strict router. */
 void outgoing_write_uri(struct text *out, const struct sip_outgoing *request);
 /* Into the stack's scratch. `request` is the client's own, or an ACK made from it. */

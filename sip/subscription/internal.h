@@ -91,7 +91,7 @@ bool dialog_text_unpack(struct dialog_text *dialog, const char *packed, size_t l
 
 /* arming.c: a subscription's watches, and what the network must do for them */
 /* Without `armed` they are only kept, as for a poll. */
-void arming_replace(struct subscription *subscription, const struct watch_terms *watches, size_t count, bool armed);
+void arming_replace(struct subscription *subscription, const struct watch_terms *terms, size_t count, bool armed);
 void arming_end(struct subscription *subscription);
 bool arming_pending(const struct subscription *subscription);
 

@@ -281,9 +281,9 @@ static bool notify_is_due(const struct subscription *subscription)
 }
 
 /* Whatever it waits for here gives it another turn. */
-static void take_turn(struct notifier *notifier, struct subscription *subscription)
+static void take_turn(struct notifier *notifier, const struct delivery *delivery)
 {
-	const struct delivery *delivery = subscription->delivery;
+	struct subscription *subscription = delivery->subscription;
 
 	if (delivery->client || delivery->answers_owed)
 		return;
@@ -307,7 +307,7 @@ void notify_run(struct notifier *notifier)
 		struct delivery *delivery = llist_first_entry(&notifier->ready, struct delivery, ready);
 
 		unschedule(notifier, delivery);
-		take_turn(notifier, delivery->subscription);
+		take_turn(notifier, delivery);
 	}
 }
 

@@ -219,7 +219,7 @@ static bool read_dialog(struct attempt *attempt)
 }
 
 /* Whether the request's sender is other than our next hop: a proxy that did not ask to stay on the route. */
-static bool came_indirectly(const struct attempt *attempt)
+static bool came_indirectly(const struct attempt *attempt, bool did_before)
 {
 	const sip_t *sip = attempt->request->sip;
 	struct sip_address hop;
@@ -227,7 +227,7 @@ static bool came_indirectly(const struct attempt *attempt)
 	if (!attempt->dialog.route[0])
 		return sip->sip_via->v_next;
 	if (!sip->sip_record_route)
-		return attempt->admission.refreshed->flow_is_indirect;
+		return did_before;
 	return sip->sip_record_route->r_url->url_host &&
 	       sip_address_parse(&hop, sip->sip_record_route->r_url->url_host, 0) &&
 	       !sip_address_same_host(&hop, &attempt->request->flow.remote);
@@ -237,7 +237,7 @@ static void take_request(struct subscription *subscription, struct attempt *atte
 {
 	const struct admission *admission = &attempt->admission;
 
-	subscription->flow_is_indirect = came_indirectly(attempt);
+	subscription->flow_is_indirect = came_indirectly(attempt, subscription->flow_is_indirect);
 	subscription->flow = attempt->request->flow;
 	subscription->remote_cseq = attempt->request->sip->sip_cseq->cs_seq;
 	subscription->request_key = short_key(attempt->request);

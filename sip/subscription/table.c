@@ -13,8 +13,7 @@ uint64_t subscription_table_dialog_hash(const char *call_id, const char *remote_
 
 static struct account *account_find(const struct subscription_table *table, const char *user)
 {
-	lookup_for_each(entry, &table->accounts, lookup_hash_string(user, 0))
-	{
+	lookup_for_each(entry, &table->accounts, lookup_hash_string(user, 0)) {
 		struct account *account = container_of(entry, struct account, entry);
 
 		if (strcmp(account->name, user) == 0)

@@ -252,8 +252,7 @@ const struct targets *resolver_lookup(struct resolver *resolver, const struct ho
 
 	if (!resolver)
 		return &none;
-	lookup_for_each(entry, &resolver->names, hash)
-	{
+	lookup_for_each(entry, &resolver->names, hash) {
 		struct name *known = container_of(entry, struct name, entry);
 
 		if (known->hop.port == hop->port && known->hop.transport == hop->transport &&

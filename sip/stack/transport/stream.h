@@ -37,6 +37,6 @@ bool streams_know(const struct streams *streams, const struct sip_flow *flow);
 /* Whether the flow has a connection that is fit for our requests: we made it, or its peer has authenticated. */
 bool streams_usable(const struct streams *streams, const struct sip_flow *flow);
 /* The peer has authenticated, so the connection may stay idle for as long as it likes. */
-void streams_trust(tport_t *connection);
+void streams_trust(tport_t *tport);
 /* Gives up on a connection that is still being made. Returns whether there was one. */
 bool streams_abort_connect(struct streams *streams, const struct sip_flow *flow);
