@@ -185,6 +185,38 @@ def test_a_member_elsewhere_is_subscribed_to_refreshed_and_ended(world):
     assert served.notify(state="terminated;reason=timeout") == 200
 
 
+def test_a_member_elsewhere_outlasts_a_reload_and_a_restart(tmp_path):
+    address = own_address()
+    lines = f"state-file state.db\nsip outbound-proxy sip:{address}:5070\n" + LISTS
+    with Gateway(tmp_path, lines, USERS) as gateway, Client(gateway, address=address, port=5070) as alice:
+        subscription = watch(alice, "sip:far@example.net", "dialog")
+        served = Served(alice)
+        assert served.notify() == 200
+        assert ListState(subscription.notify()).members[BOB][0] == "active"
+        gateway.reload()
+        assert alice.quiet()
+        gateway.stop()
+        gateway.start()
+        assert ListState(subscription.notify()).members[BOB][0] == "pending"
+        assert served.notify() == 481
+        served = Served(alice)
+        assert served.notify() == 200
+        assert ListState(subscription.notify()).members[BOB][0] == "active"
+        gateway.write_config(lines.replace(f"member {BOB}", "member 2025550111"), USERS)
+        gateway.reload()
+        assert served.accept(0)["Expires"] == "0"
+        assert list(ListState(subscription.notify()).members) == [CALLER]
+
+
+def test_members_compare_in_their_international_form(tmp_path):
+    lines = f"numbering country-code 1\nlist {TEAM}\n member +1 202 555 0111\n member 2025550111\n member 3035550100"
+    with Gateway(tmp_path, lines, USERS) as gateway, Client(gateway) as alice:
+        team = watch(alice, event="dialog")
+        assert [state for state, _, _ in ListState(team.first).members.values()] == ["active", "terminated"]
+        gateway.feed(frames("inap_cs1plus_call.pcap", 1, 1))
+        assert list(ListState(team.notify()).members) == ["sip:+12025550111@example.net"]
+
+
 @pytest.mark.parametrize("status, reason", [(403, "rejected"), (404, "noresource"), (503, "probation")])
 def test_the_other_domain_refuses(world, status, reason):
     _, alice = world
