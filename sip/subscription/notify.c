@@ -90,12 +90,24 @@ static bool may_be_too_large(int status, const sip_t *response)
 	return status == 413 || status == 513 || (status == 503 && !response);
 }
 
+/* State that was refused is offered once more, or the subscriber would be wrong until the next change. */
+static void offer_again(struct subscription *subscription, const sip_t *response)
+{
+	const unsigned long wait_most = 3600;
+
+	subscription_changed(subscription);
+	if (response->sip_retry_after)
+		sip_timer_start(subscription_notifier(subscription)->stack, &subscription->delivery->quiet,
+				(int64_t)OSMO_MIN(response->sip_retry_after->af_delta, wait_most) * SIP_SECOND);
+}
+
 static void notify_answered(void *priv, int status, const sip_t *response)
 {
 	struct subscription *subscription = priv;
 	const struct package *package = subscription_package(subscription);
 	struct notifier *notifier = subscription_notifier(subscription);
 	struct delivery *delivery = notify_schedule(subscription);
+	bool was_refused = subscription->needs_full;
 
 	delivery->client = NULL;
 	subscription->needs_full = status >= 300;
@@ -121,6 +133,8 @@ static void notify_answered(void *priv, int status, const sip_t *response)
 				 status == 408 ? "a NOTIFY was never answered" : "its Contact cannot be reached");
 	} else if (is_fatal(status)) {
 		subscription_end(subscription, END_GONE, "a NOTIFY was refused for good");
+	} else if (status >= 500 && !was_refused && package->min_interval_ms) {
+		offer_again(subscription, response);
 	}
 }
 

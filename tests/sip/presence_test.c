@@ -83,6 +83,23 @@ TEST(changes_are_coalesced_and_the_last_state_arrives)
 	assert_null(strstr(after(5), "on-the-phone"));
 }
 
+TEST(refused_state_is_offered_once_more)
+{
+	start();
+	watch("dialog", "");
+	happen(EVENT_TA, 1, "", false);
+	rig_advance(SIP_SECOND);
+	rig_answer(expect_notify("active"), 503, "Retry-After: 7\r\n", NULL);
+	assert_contains(after(7), "confirmed");
+	happen(EVENT_TD, 1, "", false);
+	for (int i = 0; i < 2; i++) {
+		rig_advance(SIP_SECOND);
+		rig_answer(expect_notify("active"), 500, NULL, NULL);
+	}
+	rig_advance(10 * SIP_SECOND);
+	assert_silence();
+}
+
 TEST(what_changes_nothing_sends_nothing)
 {
 	start();
@@ -248,6 +265,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(changes_are_coalesced_and_the_last_state_arrives),
+		RIG_TEST(refused_state_is_offered_once_more),
 		RIG_TEST(what_changes_nothing_sends_nothing),
 		RIG_TEST(a_lamp_goes_out_though_the_end_is_never_seen),
 		RIG_TEST(a_lamp_goes_out_with_its_dialogue),
