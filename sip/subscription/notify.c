@@ -284,9 +284,9 @@ static void send_next(struct subscription *subscription)
 		sip_timer_start(notifier->stack, &delivery->quiet, package->min_interval_ms * SIP_MSEC);
 }
 
-static bool notify_is_due(const struct subscription *subscription)
+static bool notify_is_due(const struct delivery *delivery)
 {
-	const struct delivery *delivery = subscription->delivery;
+	const struct subscription *subscription = delivery->subscription;
 
 	if (delivery->announce || subscription->state == SUBSCRIPTION_TERMINATED)
 		return true;
@@ -307,7 +307,7 @@ static void take_turn(struct notifier *notifier, const struct delivery *delivery
 		if (subscription->flow.transport == SIP_UDP)
 			subscription_table_bury(&notifier->table, subscription);
 		subscription_free(subscription);
-	} else if (notify_is_due(subscription)) {
+	} else if (notify_is_due(delivery)) {
 		if (record_cseq_ready(subscription))
 			send_next(subscription);
 	} else if (!delivery->commits && !sip_timer_running(&delivery->quiet)) {
