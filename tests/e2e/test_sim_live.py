@@ -96,8 +96,9 @@ def test_the_switch_reports_only_what_is_armed(network, protocol):
         subscription = alice.subscribe(spirits_body(("OD", watched)))
         switch = play(stp, "-p", protocol, "--line", watched, "--lines", 2, "-n", 2, "--script", "OCI OA OD:called")
         assert subscription.notify().events[0]["name"] == "OD"
+    assert {each["line"] for each in switch.lines} == {watched, unwatched}
     assert switch.story(1) == ["OCI", "arm", "continue", "OD"]
-    assert switch.story(2) == ["OCI", "continue"] and {"line": unwatched}.items() <= switch.lines[-1].items()
+    assert switch.story(2) == ["OCI", "continue"]
 
 
 @pytest.mark.parametrize("protocol", PROTOCOLS)

@@ -183,7 +183,11 @@ void call_start(struct sim *sim, const struct scene *scene, int64_t delay)
 	llist_add_tail(&call->in_sim, &sim->calls);
 	osmo_timer_setup(&call->timer, on_timer, call);
 	osmo_timer_setup(&call->patience, on_patience, call);
-	sim_schedule(&call->timer, delay);
+	/* Timers that fall due together run in reverse, and calls must start in order. */
+	if (delay)
+		sim_schedule(&call->timer, delay);
+	else
+		on_timer(call);
 }
 
 void call_instruct(struct call *call, const struct instruction *instruction)
