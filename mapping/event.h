@@ -103,6 +103,7 @@ struct event {
 	struct number called;
 	struct number dialled;
 	bool calling_restricted;
+	uint8_t hold_limit_s;		    /* the longest hold, where the switch cannot be told to wait; else 0 */
 	char calling_name[EVENT_NAME_SIZE]; /* printable ASCII */
 	char cell[EVENT_CELL_SIZE];
 };

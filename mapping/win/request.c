@@ -230,6 +230,7 @@ bool win_request_begin(const struct win_component *invoke, struct win_point *poi
 	struct mapper *mapper = invoke->win->mapper;
 	struct disposition disposition = { 0 };
 
+	point->event.hold_limit_s = request->can_reset_timer ? 0 : RESET_INTERVAL / SECOND;
 	/* Only an invoke that has its transaction to itself is held, so that no other waits behind it. */
 	if (invoke->msg->ind->msg->type != TCAP_BEGIN || invoke->msg->n_components > 1) {
 		mapper_notify(mapper, invoke->msg, &point->event);

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import icw, tree
+from harness import icw, pki, tree
 from harness.baresip import Baresip
 from harness.icw import ANNOUNCEMENT, CALLER, ELSEWHERE, VOICEMAIL, instructions, new_lines, online
 from harness.net import own_address, wait_for
@@ -67,7 +67,8 @@ def test_each_disposition(tmp_path, network, phone, via):
              (redirected("voicemail"), f"route {VOICEMAIL}"), (redirected(ELSEWHERE), f"route {ELSEWHERE}"),
              (redirected("9005550100"), "continue")]
     with contextlib.ExitStack() as stack:
-        phones = [stack.enter_context(sipp_phone(tmp_path, phone, line, steps)) for line, (steps, _) in zip(lines, cases)]
+        phones = [stack.enter_context(sipp_phone(tmp_path, phone, line, steps))
+                  for line, (steps, _) in zip(lines, cases)]
         given = network.instructions(lines[0], "--calls", 7, "--lines", 7, "--rate", 1000, via=via)
         assert given == [expected for _, expected in cases]
         for each in phones:
@@ -104,7 +105,8 @@ def test_voip_from_an_scp_takes_the_port_until_bye(tmp_path, network, phone):
 @pytest.mark.parametrize("via", CARRIERS)
 def test_a_caller_who_hangs_up_causes_cancel(tmp_path, network, phone, via):
     [line] = new_lines()
-    with sipp_phone(tmp_path, phone, line, CANCELLED) as sipp, network.call(line, "--abandon-after", "0.5s", via=via) as switch:
+    with (sipp_phone(tmp_path, phone, line, CANCELLED) as sipp,
+          network.call(line, "--abandon-after", "1s", via=via) as switch):
         assert instructions(switch) == ["abandoned"]
         assert ("reset-timer" in switch.story()) == (via != "scp")
         sipp.finish()
@@ -113,7 +115,8 @@ def test_a_caller_who_hangs_up_causes_cancel(tmp_path, network, phone, via):
 @pytest.mark.parametrize("via", CARRIERS)
 def test_no_answer_applies_the_default(tmp_path, network, phone, via):
     [line] = new_lines()
-    with (network.configured("icw answer-timeout 2", "icw default voicemail", undo=["no icw answer-timeout", "no icw default"]),
+    with (network.configured("icw answer-timeout 2", "icw default voicemail",
+                             undo=["no icw answer-timeout", "no icw default"]),
           sipp_phone(tmp_path, phone, line, CANCELLED) as sipp):
         assert network.instructions(line, via=via) == [f"route {VOICEMAIL}"]
         sipp.finish()
@@ -124,7 +127,8 @@ def test_the_invite_shows_the_caller_unless_withheld(network, phone, via):
     [line] = new_lines()
     online(phone, line)
     invites = []
-    for script in ("TB", "TB:withheld"):
+    # WIN gives the name only with the attempt.
+    for script in ("TAA TB", "TAA:withheld TB"):
         with network.call(line, "--caller-name", 'Ada "<L>"', via=via, script=script) as switch:
             invites.append(phone.receive("INVITE"))
             phone.answer(invites[-1], 486)
@@ -132,10 +136,12 @@ def test_the_invite_shows_the_caller_unless_withheld(network, phone, via):
     shown, withheld = invites
     assert [kind for kind, _ in icw.parts(shown)] == ["application/sdp", SPIRITS_TYPE]
     event = icw.event_of(shown)
-    assert (event["name"], event["CalledPartyNumber"], event["CallingPartyNumber"], event["Cause"]) == ("TB", line, CALLER, "Busy")
-    name = r"Ada \"<L>\"" if via in ("inap", "scp") else "Name Unavailable"
-    assert shown["From"].startswith(f'"{name}" <sip:{CALLER}@example.net>') and shown["To"] == f"<sip:{line}@example.net>"
-    assert withheld["From"].startswith("<sip:anonymous@") and icw.event_of(withheld)["CallingPartyNumber"] == "anonymous"
+    assert dict(name="TB", CalledPartyNumber=line, CallingPartyNumber=CALLER, Cause="Busy").items() <= event.items()
+    name = r"Ada \"<L>\"" if via != "cap" else "Name Unavailable"
+    assert shown["From"].startswith(f'"{name}" <sip:{CALLER}@example.net>')
+    assert shown["To"] == f"<sip:{line}@example.net>"
+    assert withheld["From"].startswith("<sip:anonymous@")
+    assert icw.event_of(withheld)["CallingPartyNumber"] == "anonymous"
     assert CALLER.encode() not in withheld.raw and b"Ada" not in withheld.raw
 
 
@@ -152,7 +158,8 @@ def test_a_challenge_is_answered_on_the_connection_that_registered(network):
     with Client(network.gateway, transport="tcp") as phone:
         online(phone, line)
         with network.call(line) as switch:
-            phone.answer(phone.receive("INVITE"), 401, {"WWW-Authenticate": 'Digest realm="phone", nonce="n", qop="auth"'})
+            challenge = {"WWW-Authenticate": 'Digest realm="phone", nonce="n", qop="auth"'}
+            phone.answer(phone.receive("INVITE"), 401, challenge)
             again = phone.receive("INVITE")
             assert again.link is phone.link and 'username="alice"' in again["Authorization"]
             phone.answer(again, 302, {"Contact": f"<tel:{ELSEWHERE}>"})
@@ -195,7 +202,8 @@ def test_a_static_trigger_invites_its_host(network, phone):
 @pytest.mark.parametrize("via", CARRIERS[:3])
 def test_the_activation_prefix_is_stripped(network, via):
     before = network.gateway.metric("spirits_icw_primed_total")
-    assert network.instructions(new_lines()[0], "--other", "*548005550123", via=via, script="OAI") == ["route 8005550123"]
+    given = network.instructions(new_lines()[0], "--other", "*548005550123", via=via, script="OAI")
+    assert given == ["route 8005550123"]
     assert network.gateway.metric("spirits_icw_primed_total") == before + 1
 
 
@@ -241,10 +249,12 @@ def test_a_resent_request_gets_the_same_answer_and_strangers_get_none(network, p
 
 
 def test_the_simulated_scp_checks_the_server_id(network):
-    assert "server" in tree.spirits("sim", *network.scp.options, "--server-id", 9, "--connect-timeout", "1s", status=1).stderr
+    done = tree.spirits("sim", *network.scp.options, "--server-id", 9, "--connect-timeout", "2s", status=1)
+    assert "server" in done.stderr
 
 
-@pytest.mark.parametrize("lines", ["icw sdp-only alice", "icw sdp-only\nicw media-port 7000 127.0.0.1 20000"], ids=["no pool", "pool"])
+@pytest.mark.parametrize("lines", ["icw sdp-only alice", "icw sdp-only\nicw media-port 7000 127.0.0.1 20000"],
+                         ids=["no pool", "pool"])
 def test_baresip_registers_rings_and_rejects(tmp_path, lines):
     [line] = new_lines()
     with icw.network(tmp_path, lines) as network:
@@ -256,6 +266,18 @@ def test_baresip_registers_rings_and_rejects(tmp_path, lines):
                 baresip.command("hangup")
                 assert instructions(switch) == ["release 17"]
             assert any(event.get("type") == "CALL_INCOMING" for event in baresip.events)
+
+
+def test_openssl_decrypts_an_invite_under_the_users_smime_policy(tmp_path):
+    [line], keys = new_lines(), pki.Certificate(tmp_path, "alice")
+    users = f"user alice\n password wonder\n allow * control\n smime certificate {keys.pem}\n smime encrypt"
+    with icw.network(tmp_path, users=users) as network, Client(network.gateway, transport="tcp") as phone:
+        online(phone, line)
+        with network.call(line):
+            invite = phone.receive("INVITE")
+    assert invite["Content-Type"].startswith("application/pkcs7-mime")
+    opened = pki.openssl("cms", "-decrypt", "-inform", "DER", "-inkey", keys.key, data=invite.body)
+    assert opened.startswith(b"Content-Type: multipart/mixed") and CALLER.encode() in opened
 
 
 def test_shutting_down_continues_the_call_and_cancels_the_invite(tmp_path):

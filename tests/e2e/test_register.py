@@ -15,7 +15,8 @@ A, B = "<sip:a@192.0.2.1>", "<sip:b@192.0.2.2;transport=tcp>"
 
 @pytest.fixture(scope="module")
 def gateway(tmp_path_factory):
-    with Gateway(tmp_path_factory.mktemp("register"), "sip max-expires 7200\nnumbering country-code 1", icw.USERS) as running:
+    lines = "sip max-expires 7200\nnumbering country-code 1"
+    with Gateway(tmp_path_factory.mktemp("register"), lines, icw.USERS) as running:
         yield running
 
 
@@ -72,10 +73,12 @@ def test_sipp_registers(tmp_path, gateway):
     [line] = new_lines()
 
     def request(cseq, credentials):
-        return send("REGISTER sip:[remote_ip]:[remote_port] SIP/2.0\nVia: SIP/2.0/UDP [local_ip]:[local_port];branch=[branch]\n"
+        return send("REGISTER sip:[remote_ip]:[remote_port] SIP/2.0\n"
+                    "Via: SIP/2.0/UDP [local_ip]:[local_port];branch=[branch]\n"
                     f"From: <sip:{line}@example.net>;tag=1\nTo: <sip:{line}@example.net>\nCall-ID: [call_id]\n"
                     f"CSeq: {cseq} REGISTER\nContact: {A}\n{credentials}Content-Length: 0\n\n", retrans=500)
-    steps = request(1, "") + '<recv response="401" auth="true"/>' + request(2, "[authentication]\n") + '<recv response="200"/>'
+    steps = (request(1, "") + '<recv response="401" auth="true"/>' +
+             request(2, "[authentication]\n") + '<recv response="200"/>')
     with Sipp(tmp_path, gateway, steps) as sipp:
         sipp.finish()
     assert "contact sip:a@192.0.2.1, user alice" in gateway.console.run(f"show icw {line}")

@@ -1,10 +1,11 @@
 """The call-waiting page: its requests, and the page itself in Chromium."""
 import json
 import os
+import re
 import signal
 import subprocess
-import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -89,7 +90,7 @@ def test_users_see_only_their_own_lines(network):
         assert bob.log_in("bob", "builder").json["lines"] == ["4045550100"]
         assert bob.get(f"/api/events?lines=4045550100,{line}").status == 403
         for name in ("decide", "settings", "clear-log"):
-            assert bob.post(name, line=line, id=1, action="reject", default={"action": "reject"}, rules=[]).status == 403
+            assert bob.post(name, line=line, action="reject", default={"action": "reject"}, rules=[]).status == 403
         assert bob.post("logout").status == 200 and bob.get("/api/account").status == 401
 
 
@@ -105,9 +106,10 @@ def test_cross_site_requests_are_refused(page):
 
 
 @pytest.mark.parametrize("change", [
-    {"line": 5}, {"default": None}, {"default": {"action": "voip"}}, {"default": {"action": "announcement", "target": "x"}},
-    {"rules": {}}, {"rules": [7]}, {"rules": [{"caller": "<b>", "action": "reject"}]},
-    {"rules": [{"caller": "1", "action": "forward", "target": "900"}]}, {"rules": [{"caller": "1", "action": "reject"}] * 101}])
+    {"line": 5}, {"default": None}, {"default": {"action": "voip"}},
+    {"default": {"action": "announcement", "target": "x"}}, {"rules": {}}, {"rules": [7]},
+    {"rules": [{"caller": "<b>", "action": "reject"}]}, {"rules": [{"caller": "1", "action": "reject"}] * 101},
+    {"rules": [{"caller": "1", "action": "forward", "target": "900"}]}])
 def test_bad_settings_are_refused_with_the_reason(page, change):
     response = page.post("settings", **{"line": "2025550100", "default": {"action": "reject"}, "rules": [], **change})
     assert response.status in (400, 422) and response.json["error"]
@@ -151,8 +153,9 @@ def test_chromium_logs_in_sees_a_pop_up_and_forwards_the_call(tmp_path):
     """It leaves screenshots in $SPIRITS_SCREENSHOTS, if that names a folder."""
     line, shots = "2025550143", Path(os.environ.get("SPIRITS_SCREENSHOTS", tmp_path))
     users = icw.USERS.replace("allow 202555* control", f"allow {line} control")
-    with icw.network(tmp_path, icw.TARGETS + "icw answer-timeout 100", users) as network, Browser(tmp_path) as browser:
-        browser.resize(900, 640)
+    lines = icw.TARGETS + "icw answer-timeout 100"
+    with icw.network(tmp_path, lines, users) as network, Browser(tmp_path) as browser:
+        browser.resize(860, 745)
         browser.open(f"http://{network.gateway.address}:{network.gateway.http_port}/")
         browser.type("#login [name=user]", "alice")
         browser.type("#login [name=password]", "wonder")
@@ -166,14 +169,14 @@ def test_chromium_logs_in_sees_a_pop_up_and_forwards_the_call(tmp_path):
         browser.wait_text("#rules", "anonymous")
         assert network.instructions(line, script="TB:withheld") == ["release 17"]
 
-        with network.call(line, "--caller-name", "<i>Charles</i>", "--other", "3035550142", via="win") as switch:
-            assert browser.wait_text(".call .name") == "<i>Charles</i>"
+        with network.call(line, "--other", "3035550142") as switch:
+            assert browser.wait_text(".call .name") == "Name Unavailable"
             switch.process.terminate()
             wait_for(lambda: browser.text(".call") is None, "the pop-up to go")
         browser.wait_text("#log", "Missed")
 
-        with network.call(line) as switch:
-            assert CALLER in browser.wait_text(".call", "Name Unavailable") and browser.evaluate("tones") > 0
+        with network.call(line, "--caller-name", "Ada Lovelace") as switch:
+            assert CALLER in browser.wait_text(".call", "Ada Lovelace") and browser.evaluate("tones") > 0
             browser.screenshot(shots / "desktop.png")
             browser.resize(360, 740)
             browser.click(".call [data-action=forward]")
@@ -187,6 +190,12 @@ def test_chromium_logs_in_sees_a_pop_up_and_forwards_the_call(tmp_path):
             assert instructions(switch) == [f"route {ELSEWHERE}"]
         browser.wait_text("#log", f"Forwarded to {ELSEWHERE}")
         assert browser.text(".call") is None
+
+        with network.call(line, "--caller-name", "<i>Eve</i>") as switch:
+            assert browser.wait_text(".call .name") == "<i>Eve</i>"
+            browser.click(".call [data-action=voicemail]")
+            assert instructions(switch) == [f"route {VOICEMAIL}"]
+        browser.wait_text("#log", "<i>Eve</i>")
 
         browser.click("#logout")
         browser.wait_text("#login")
@@ -202,7 +211,7 @@ def test_the_demonstration_calls_once_the_page_is_open():
         return next(found for text in demo.stdout if (found := re.search(pattern, text)))
     try:
         port, password = printed(r"http://127.0.0.1:(\d+)/ .* password (\w+)").groups()
-        with Page(type("Demo", (), {"address": "127.0.0.1", "http_port": int(port)})) as page:
+        with Page(SimpleNamespace(address="127.0.0.1", http_port=int(port))) as page:
             [line] = page.log_in(password=password).json["lines"]
             page.open(line)
             page.post("decide", line=line, id=waiting(page)["id"], action="voicemail")

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The whole SUBSCRIBE path: sofia's parser, authentication, the packages' bodies, the store's records and NOTIFY.
+/* SUBSCRIBE and REGISTER: sofia's parser, authentication, the packages' bodies, the store's records and NOTIFY.
  * An input is up to four datagrams from a trusted peer, with the byte 0x1e between them. Each `@` after "tag=" stands
  * for the tag of our last answer. The last datagram is also the body with which NOTIFYs are answered. */
 #include "sip/service.h"
@@ -75,6 +75,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	rig_crash();
 	rig_start();
 	rig_event(EVENT_TAA, RIG_LINE, 1);
+	rig_event(EVENT_TB, RIG_LINE, 2);
 	rig_event(EVENT_REG, RIG_LINE, 0);
 	answer_all(text_string(&last));
 	rig_advance(80 * SIP_MSEC);

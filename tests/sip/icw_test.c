@@ -119,6 +119,15 @@ static void no_answer_applies_the_default(__attribute__((unused)) void **state)
 	assert_true(line_info().online);
 }
 
+static void the_default_comes_while_an_impatient_switch_still_waits(__attribute__((unused)) void **state)
+{
+	notifier_event(rig.notifier, &(struct event){ .type = EVENT_TB, .hold = 1, .line = line, .hold_limit_s = 8 });
+	rig_run();
+	rig_answer(expect("INVITE"), 180, NULL, NULL);
+	rig_advance(7600 * SIP_MSEC);
+	assert_calls("dispose 1 route5000;");
+}
+
 static void a_silent_client_means_continue_and_goes_offline(__attribute__((unused)) void **state)
 {
 	busy(1, 1);
@@ -239,6 +248,7 @@ int main(void)
 		ICW_TEST(the_line_itself_is_connected_after_a_wait_and_does_not_trigger_again),
 		ICW_TEST(a_caller_may_leave_while_the_line_is_being_freed),
 		ICW_TEST(no_answer_applies_the_default),
+		ICW_TEST(the_default_comes_while_an_impatient_switch_still_waits),
 		ICW_TEST(a_silent_client_means_continue_and_goes_offline),
 		ICW_TEST(so_does_one_whose_transaction_times_out),
 		ICW_TEST(the_best_allowed_contact_of_a_redirection_counts),

@@ -85,6 +85,7 @@ static void on_request(struct exchange *exchange, struct inap_control *control, 
 {
 	struct disposition disposition;
 
+	event->hold_limit_s = control->dialect->id == INAP_CAP1 ? CAP1_HOLD_S : 0;
 	if (mapper_request(exchange->scf->mapper, exchange->msg, event, &control->hold, &disposition))
 		control_prepare_hold(control, &exchange->reply);
 	else

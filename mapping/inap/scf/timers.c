@@ -7,7 +7,6 @@
 #define ANSWER_MAX_S 10 /* Q.1228's short operation timer */
 /* Long enough for the other leg's report, which would draw an Abort once we have left. */
 #define LINGER (2 * SECOND)
-#define CAP1_HOLD (8 * SECOND)
 /* Calls that began together fall silent together. */
 #define EXPIRIES_PER_TICK 200
 
@@ -30,7 +29,7 @@ static int64_t timer_duration(const struct inap_scf *scf, enum control_timer tim
 	case TIMER_LINGERING:
 		return LINGER;
 	default:
-		return CAP1_HOLD;
+		return CAP1_HOLD_S * SECOND;
 	}
 }
 

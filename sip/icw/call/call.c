@@ -11,6 +11,7 @@
 #define HELD_CALLS_MOST 20000
 /* A hold cannot be extended. This much after our own last deadline, the network continues the call by itself. */
 #define HOLD_MARGIN_MS 2000
+#define LIMIT_MARGIN (500 * SIP_MSEC) /* before a switch's own limit, so that our word still counts */
 
 static void call_say(const struct waiting_call *call, const char *what, const char *detail)
 {
@@ -21,8 +22,8 @@ static void call_say(const struct waiting_call *call, const char *what, const ch
 static void call_wait(struct waiting_call *call, enum call_state state, int64_t duration)
 {
 	call->state = state;
-	call->due = monotonic_now() + duration;
-	sip_timer_start(icw_stack(call->line->icw), &call->timer, duration);
+	call->due = OSMO_MIN(monotonic_now() + duration, state == CALL_TALKING ? SIP_NEVER : call->held_until);
+	sip_timer_start(icw_stack(call->line->icw), &call->timer, call->due - monotonic_now());
 	line_changed(call->line);
 }
 
@@ -200,6 +201,8 @@ static struct waiting_call *call_create(struct line *line, const struct event *e
 		.info = { .id = notifier_new_id(icw->notifier), .time = wall_now() },
 		.caller_key = recent_caller_key(line, event),
 		.ask_owner = ask_owner,
+		.held_until = event->hold_limit_s ? monotonic_now() + event->hold_limit_s * SIP_SECOND - LIMIT_MARGIN
+						  : SIP_NEVER,
 		.timer.fire = on_timer,
 	};
 	call_identify(call);

@@ -24,6 +24,7 @@ struct waiting_call {
 	struct taken_port *port; /* NULL if none was free */
 	struct sip_timer timer;
 	int64_t due;
+	int64_t held_until; /* the switch waits no longer than this */
 };
 
 /* Takes the call up, if it may, and fills in the verdict. `trigger` may be NULL. */

@@ -192,8 +192,8 @@ static void on_refused(struct leg *leg, int status)
 {
 	const struct choice reject = { .treatment = TREATMENT_REJECT };
 
-	/* The phone cannot take this body, and its owner has seen nothing. */
-	if (status == 406 || status == 415 || status == 488 || status == 606)
+	/* The phone has failed, or cannot take this body, and its owner has seen nothing. */
+	if (status / 100 == 5 || status == 406 || status == 415 || status == 488 || status == 606)
 		leg_drop_out(leg, &reject);
 	else
 		call_decide(leg->call, &reject, DECIDER_PHONE);
