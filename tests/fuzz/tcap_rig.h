@@ -16,12 +16,16 @@ static void assert_same_component(const struct tcap_component *a, const struct t
 	OSMO_ASSERT(!a->parameter.len || memcmp(a->parameter.data, b->parameter.data, a->parameter.len) == 0);
 }
 
-/* We never send what we could not read, and do not keep global codes. */
+/* We never send what we could not read, a global code, or an ANSI code of more than its two octets. */
 static bool is_ours_to_send(const struct tcap_msg *msg)
 {
-	for (size_t i = 0; i < msg->n_components; i++)
-		if (msg->components[i].type == TCAP_UNREADABLE || msg->components[i].code.form == TCAP_CODE_GLOBAL)
+	for (size_t i = 0; i < msg->n_components; i++) {
+		const struct tcap_component *component = &msg->components[i];
+
+		if (component->type == TCAP_UNREADABLE || component->code.form == TCAP_CODE_GLOBAL ||
+		    (msg->variant == TCAP_ANSI && component->code.value > UINT16_MAX))
 			return false;
+	}
 	return msg->dialogue.pdu != TCAP_UNREADABLE_DIALOGUE;
 }
 
