@@ -12,6 +12,7 @@
 #include "sip/stack/dialog.h"
 #include "sip/util/xml.h"
 
+#define NODES_MOST 2000 /* a trigger's cost grows with their square */
 #define EXPIRES_LEAST 60
 #define RETRY_FIRST (2 * SIP_SECOND)
 #define RETRY_MOST (300 * SIP_SECOND)
@@ -98,19 +99,33 @@ static void on_answer(void *priv, int status, const sip_t *response)
 	}
 }
 
+static size_t nodes_in(const xmlNode *parent)
+{
+	size_t count = 1;
+
+	for (const xmlNode *child = parent->children; child; child = child->next)
+		count += nodes_in(child);
+	return count;
+}
+
+static const char *document_fault(const xmlNode *root, const struct topic *topic)
+{
+	if (!xml_is(root, topic->namespace, topic->root))
+		return "the body is not of the package's type";
+	return nodes_in(root) > NODES_MOST ? "the document has too many nodes" : NULL;
+}
+
 /* The document is parsed and written anew, so only well-formed XML of the right kind reaches the watcher. */
 static const char *take_document(struct backend *backend, const struct sip_body *body, char why[XML_WHY_SIZE])
 {
 	const struct topic *topic = backend->member->list->topic;
 	xmlDoc *given = xml_read(body->data, body->len, body->charset, why);
-	xmlDoc *doc;
+	const char *fault = given ? document_fault(xmlDocGetRootElement(given), topic) : why;
+	xmlDoc *doc = fault ? NULL : xmlCopyDoc(given, 1);
 
-	if (!given)
-		return why;
-	doc = xml_is(xmlDocGetRootElement(given), topic->namespace, topic->root) ? xmlCopyDoc(given, 1) : NULL;
 	xmlFreeDoc(given);
-	if (!doc)
-		return "the body is not of the package's type";
+	if (fault)
+		return fault;
 	if (topic->complete)
 		topic->complete(doc, backend->document);
 	xmlFreeDoc(backend->document);
