@@ -39,6 +39,7 @@ struct peer {
 	struct sip_address address; /* with the port that it now speaks from */
 	bool any_port;
 	struct scp_server *server;
+	bool logged_bound;
 	int64_t quiet_until; /* so that binding over and over cannot flood the log */
 };
 
@@ -73,19 +74,6 @@ static bool on_request(void *priv, struct event *event, struct verdict *verdict)
 static void on_hold_lost(void *priv, uint64_t hold)
 {
 	icw_hold_lost(icw_of(((struct peer *)priv)->link->gateway->notifier), hold);
-}
-
-static void on_bound(void *priv, bool bound)
-{
-	struct peer *peer = priv;
-	char address[SIP_ADDRESS_SIZE];
-
-	if (gateway_now() < peer->quiet_until)
-		return;
-	LOGP(DSS7, LOGL_NOTICE, "the link from the SCP at %s is %s\n", sip_address_format(address, &peer->address),
-	     bound ? "bound" : "closed");
-	if (!bound)
-		peer->quiet_until = gateway_now() + SECOND / 10;
 }
 
 static bool is_bind(struct asn1_bytes datagram)
@@ -141,12 +129,26 @@ static int on_readable(struct osmo_fd *socket, __attribute__((unused)) unsigned 
 	return 0;
 }
 
+static void peer_log_state(struct peer *peer)
+{
+	char address[SIP_ADDRESS_SIZE];
+
+	if (peer->logged_bound == scp_server_is_bound(peer->server) || gateway_now() < peer->quiet_until)
+		return;
+	peer->logged_bound = !peer->logged_bound;
+	peer->quiet_until = gateway_now() + SECOND;
+	LOGP(DSS7, LOGL_NOTICE, "the link from the SCP at %s is %s\n", sip_address_format(address, &peer->address),
+	     peer->logged_bound ? "bound" : "closed");
+}
+
 static void on_tick(void *priv)
 {
 	struct scp_link *link = priv;
 
-	for (size_t i = 0; i < link->peer_count; i++)
+	for (size_t i = 0; i < link->peer_count; i++) {
 		scp_server_tick(link->peers[i].server, gateway_now());
+		peer_log_state(&link->peers[i]);
+	}
 	osmo_timer_schedule(&link->tick, 0, TICK);
 }
 
@@ -192,9 +194,8 @@ static void peer_init(struct scp_link *link, const struct config_scp_link *confi
 	peer->link = link;
 	peer->address = config->peers[index];
 	peer->any_port = !peer->address.port;
-	peer->server =
-		scp_server_create(link, &(struct scp_server_config){ config->server_id, FIRST_LINK_ID + index },
-				  &(struct scp_server_hooks){ on_send, on_request, on_hold_lost, on_bound, peer });
+	peer->server = scp_server_create(link, &(struct scp_server_config){ config->server_id, FIRST_LINK_ID + index },
+					 &(struct scp_server_hooks){ on_send, on_request, on_hold_lost, .priv = peer });
 }
 
 static int start(struct gateway *gateway)

@@ -199,6 +199,16 @@ def test_a_static_trigger_invites_its_host(network, phone):
         assert instructions(switch) == [f"route {ELSEWHERE}"]
 
 
+def test_a_trigger_at_taa_leaves_tb_to_the_owner(network, phone):
+    [line] = new_lines()
+    trigger = f"icw trigger TAA {line}"
+    online(phone, line)
+    with (network.configured(f"{trigger} sip:screen@{own_address()}", undo=["no " + trigger]),
+          network.call(line, script="TAA TB") as switch):
+        phone.answer(phone.receive("INVITE"), 486)
+        assert instructions(switch) == ["continue", "release 17"]
+
+
 @pytest.mark.parametrize("via", CARRIERS[:3])
 def test_the_activation_prefix_is_stripped(network, via):
     before = network.gateway.metric("spirits_icw_primed_total")
@@ -223,6 +233,7 @@ REQUEST = "622d 480400000003 6c25 a123 020101 020171 301b 810703170353551033 830
 
 def test_a_resent_request_gets_the_same_answer_and_strangers_get_none(network, phone):
     """With the manual's datagrams, and not our own encoder's."""
+    online(phone, "2025550143", Contact="*", Expires=0)
     online(phone, "2025550143")
     with socket.socket(type=socket.SOCK_DGRAM) as scp, socket.socket(type=socket.SOCK_DGRAM) as stranger:
         for each, address in ((scp, network.scp_address), (stranger, own_address())):
@@ -246,6 +257,19 @@ def test_a_resent_request_gets_the_same_answer_and_strangers_get_none(network, p
         stranger.setblocking(False)
         with pytest.raises(BlockingIOError):
             stranger.recv(512)
+
+
+def test_a_silent_link_is_closed_and_its_call_goes_on(network, phone):
+    online(phone, "2025550143", Contact="*", Expires=0)
+    online(phone, "2025550143")
+    with socket.socket(type=socket.SOCK_DGRAM) as scp:
+        scp.bind((network.scp_address, 0))
+        scp.settimeout(20)
+        for datagram in (BIND.replace("07d0", "00c8"), REQUEST):  # an interval of 200 ms
+            scp.sendto(bytes.fromhex(datagram), (network.gateway.address, icw.SCP_PORT))
+        phone.answer(phone.receive("INVITE"), 180)
+        _, _, answer, unbind = (scp.recv(512).hex() for _ in range(4))
+    assert answer.endswith("0201723000") and unbind.endswith("c10102") and phone.receive("CANCEL")
 
 
 def test_the_simulated_scp_checks_the_server_id(network):

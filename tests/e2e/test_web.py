@@ -162,7 +162,8 @@ def test_chromium_logs_in_sees_a_pop_up_and_forwards_the_call(tmp_path):
         browser.screenshot(shots / "login.png")
         browser.click("#login button")
         browser.wait_text("#status", "Online")
-        browser.evaluate("window.tones = 0; OscillatorNode.prototype.start = OscillatorNode.prototype.stop = () => tones++")
+        browser.evaluate("window.tones = 0; OscillatorNode.prototype.start = () => tones++;"
+                         "OscillatorNode.prototype.stop = () => {}")
 
         browser.type("#add-rule [name=caller]", "Anonymous")
         browser.click("#add-rule button")
@@ -196,6 +197,13 @@ def test_chromium_logs_in_sees_a_pop_up_and_forwards_the_call(tmp_path):
             browser.click(".call [data-action=voicemail]")
             assert instructions(switch) == [f"route {VOICEMAIL}"]
         browser.wait_text("#log", "<i>Eve</i>")
+
+        network.gateway.console.configure("user alice", "allow 404* control")
+        browser.command("Page.reload")
+        browser.type("#add-line input", "404 555 0100")
+        browser.click("#add-line button")
+        browser.wait_text("#no-log")
+        assert "online" in network.gateway.console.run("show icw 4045550100")
 
         browser.click("#logout")
         browser.wait_text("#login")

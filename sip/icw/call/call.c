@@ -234,7 +234,7 @@ void call_offer(struct line *line, const struct event *event, bool ask_owner, co
 	const struct choice *rule;
 	struct waiting_call *call;
 
-	if (recent_is_repeat(line, event)) {
+	if (recent_is_repeat(line, event, ask_owner)) {
 		notifier_say(line->icw->notifier, &line->number, "call waiting: this call has had its turn");
 		return;
 	}

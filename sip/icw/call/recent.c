@@ -48,11 +48,11 @@ void recent_expect(struct icw *icw, uint64_t caller_key)
 	recent_add(icw, caller_key, RETURN_WINDOW);
 }
 
-bool recent_is_repeat(const struct line *line, const struct event *event)
+bool recent_is_repeat(const struct line *line, const struct event *event, bool ask_owner)
 {
 	struct icw *icw = line->icw;
-	/* A call that was decided at TAA may still meet TB. */
-	const uint64_t call[] = { event->call, event->type == EVENT_TAA ? EVENT_TB : event->type };
+	/* The owner is asked once, though a call may meet both TAA and TB. A trigger's host is asked once for each. */
+	const uint64_t call[] = { event->call, ask_owner ? EVENT_NONE : event->type };
 	uint64_t key = lookup_hash(call, sizeof(call), line->entry.hash);
 	struct lookup_entry *expected;
 

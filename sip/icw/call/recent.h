@@ -11,4 +11,4 @@ uint64_t recent_caller_key(const struct line *line, const struct event *event);
 void recent_expect(struct icw *icw, uint64_t caller_key);
 
 /* Whether the event is of a call that has been here before. From now on it is. */
-bool recent_is_repeat(const struct line *line, const struct event *event);
+bool recent_is_repeat(const struct line *line, const struct event *event, bool ask_owner);
