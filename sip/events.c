@@ -11,6 +11,7 @@ struct offer {
 	const struct event *event;
 	const struct number *line;
 	struct verdict verdict;
+	bool has_decider;
 	size_t takers;
 };
 
@@ -24,7 +25,7 @@ static void offer_to(void *priv, struct subscription *subscription, const struct
 	const struct package *package = subscription_package(subscription);
 	struct notifier *notifier = subscription_notifier(subscription);
 	struct offer *offer = priv;
-	bool may_decide = offer->event->hold && verdict_is_empty(&offer->verdict);
+	bool may_decide = offer->event->hold && !offer->has_decider && verdict_is_empty(&offer->verdict);
 
 	subscription_expire_if_due(subscription);
 	if (subscription->state != SUBSCRIPTION_ACTIVE) {
@@ -33,6 +34,7 @@ static void offer_to(void *priv, struct subscription *subscription, const struct
 		return;
 	}
 	offer->takers++;
+	offer->has_decider |= event_in(offer->event->type, watch->wants.request);
 	notifier_say(notifier, offer->line, "subscription %" PRId64 " (%s, user %s) wants it", subscription->id,
 		     package->name, subscription_user(subscription));
 	if (package->event)

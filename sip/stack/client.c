@@ -122,6 +122,21 @@ static void retransmit(struct sip_client *client)
 	send_and_wait(client);
 }
 
+static void no_way_left(struct sip_client *client)
+{
+	const int64_t t1 = stack_t1(client->stack), age = monotonic_now() - client->started;
+
+	stack_count(client->stack, STACK_UNREACHABLE);
+	if (!client->request.patient || age >= stack_transaction_timeout(client->stack)) {
+		finish(client, 503, NULL);
+		return;
+	}
+	client->state = CLIENT_RESTING;
+	client->way = WAY_CONNECTION;
+	client->target = 0;
+	sip_timer_start(client->stack, &client->timer, OSMO_MIN(age + t1, T2_IN_T1 * t1));
+}
+
 static void timer_fired(struct sip_timer *timer)
 {
 	struct sip_client *client = container_of(timer, struct sip_client, timer);
@@ -132,8 +147,9 @@ static void timer_fired(struct sip_timer *timer)
 		client->state = CLIENT_ROUTING;
 		route_find(client);
 	} else if (client->state == CLIENT_BROKEN) {
-		stack_count(client->stack, STACK_UNREACHABLE);
-		finish(client, 503, NULL);
+		no_way_left(client);
+	} else if (client->state == CLIENT_RESTING) {
+		client_start(client);
 	} else if (monotonic_now() < client->give_up_at) {
 		retransmit(client);
 	} else {
@@ -184,6 +200,27 @@ struct sip_client *sip_client_send(struct sip_stack *stack, const struct sip_out
 	client->priv = priv;
 	client_start(client);
 	return client;
+}
+
+struct sip_client *sip_client_redirect(struct sip_client *client, const char *target, const struct sip_flow *flow,
+				       bool flow_is_indirect)
+{
+	struct sip_outgoing request = client->request;
+	struct sip_client *successor;
+
+	request.target = target;
+	request.flow = flow;
+	request.flow_is_indirect = flow_is_indirect;
+	/* With the same branch, so that a peer that did get it sees a retransmission. */
+	successor = client_create(client->stack, &request, client->entry.hash);
+	successor->answered = client->answered;
+	successor->priv = client->priv;
+	successor->challenges = client->challenges;
+	successor->credentials = client->credentials;
+	client->credentials = NULL;
+	client_free(client);
+	client_start(successor);
+	return successor;
 }
 
 void sip_client_abandon(struct sip_client *client)

@@ -28,7 +28,7 @@ struct sip_outgoing {
 	bool flow_is_indirect; /* it came from a proxy that is not on the route: only its TLS counts */
 	/* Whose credentials answer a challenge (see auth_answer()); "" for the gateway's own, NULL for none. */
 	const char *user;
-	/* Go on retransmitting over UDP though the port is reported closed: the peer may be restarting. */
+	/* Go on trying until the time-out, though the next hop cannot be reached: it may be restarting. */
 	bool patient;
 };
 
@@ -43,6 +43,10 @@ struct sip_client *sip_client_send(struct sip_stack *stack, const struct sip_out
 
 /* The owner loses interest and gets no more callbacks. An INVITE is cancelled, and ended with BYE if a 2xx crosses. */
 void sip_client_abandon(struct sip_client *client);
+
+/* The peer has moved: the same request goes there instead. Returns the client that takes this one's place. */
+struct sip_client *sip_client_redirect(struct sip_client *client, const char *target, const struct sip_flow *flow,
+				       bool flow_is_indirect);
 
 /* When the request was made, by monotonic_now(). */
 int64_t sip_client_started(const struct sip_client *client);

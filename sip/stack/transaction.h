@@ -12,6 +12,7 @@ enum client_state {
 	CLIENT_PROCEEDING, /* has had a provisional response */
 	CLIENT_COMPLETED,  /* an INVITE that stays to acknowledge repeated responses */
 	CLIENT_BROKEN,	   /* its way has failed: the timer tries another */
+	CLIENT_RESTING,	   /* all have failed: the timer starts over */
 };
 
 /* The ways that are tried, in this order. */

@@ -112,6 +112,8 @@ void notify_init(struct notifier *notifier);
 /* Gives the subscription a turn, in which it sends what is due, or is freed. Returns its delivery. */
 struct delivery *notify_schedule(struct subscription *subscription);
 void notify_forget(struct subscription *subscription);
+/* After a refresh from a new place: a NOTIFY that waits on the old one would time out, and end the subscription. */
+void notify_redirect(struct subscription *subscription);
 void notify_note_backlog(struct subscription *subscription);
 void notify_run(struct notifier *notifier);
 int64_t notify_next_run(const struct notifier *notifier);

@@ -70,6 +70,15 @@ void subscription_changed(struct subscription *subscription)
 		delivery->changed_at = monotonic_now() ?: 1;
 }
 
+void notify_redirect(struct subscription *subscription)
+{
+	struct delivery *delivery = subscription->delivery;
+
+	if (delivery && delivery->client)
+		delivery->client = sip_client_redirect(delivery->client, subscription_dialog(subscription).target,
+						       &subscription->flow, subscription->flow_is_indirect);
+}
+
 int64_t subscription_stalled_for(const struct subscription *subscription)
 {
 	const struct delivery *delivery = subscription->delivery;

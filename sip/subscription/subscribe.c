@@ -275,8 +275,12 @@ static struct subscription *refresh(struct attempt *attempt)
 	struct admission *admission = &attempt->admission;
 	struct subscription *subscription = admission->refreshed;
 	const struct package *package = subscription_package(subscription);
+	bool has_moved = memcmp(&subscription->flow, &attempt->request->flow, sizeof(subscription->flow)) != 0 ||
+			 strcmp(subscription_dialog(subscription).target, attempt->dialog.target) != 0;
 
 	take_request(subscription, attempt);
+	if (has_moved)
+		notify_redirect(subscription);
 	if (!attempt->expires)
 		return subscription;
 	if (!admission->keep)

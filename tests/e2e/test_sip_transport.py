@@ -109,11 +109,20 @@ def test_udp_alone_with_an_advertised_address(tmp_path):
         assert subscription.first["Via"].startswith("SIP/2.0/UDP gw.example.net:15060;")
 
 
-def test_a_contact_that_cannot_be_reached_ends_its_subscription(gateway):
-    before = gateway.metric("spirits_subscriptions")
-    subscribe_for(gateway, f"<sip:{own_address()};transport=tcp>")
-    wait_for(lambda: gateway.metric("spirits_subscriptions") <= before, "its end")
-    assert gateway.metric("spirits_sip_unreachable_total") >= 1
+def test_a_contact_that_refuses_connections_is_tried_again(gateway):
+    address = own_address()
+    subscribe_for(gateway, f"<sip:{address}:5070;transport=tcp>")
+    with Client(gateway) as other:
+        assert other.quiet()
+    with Client(gateway, address=address, port=5070, listen_tcp=True) as late:
+        assert late.notify().state == "active"
+
+
+def test_a_contact_that_stays_unreachable_ends_its_subscription(tmp_path):
+    with Gateway(tmp_path, "sip t1 10") as gateway:
+        subscribe_for(gateway, f"<sip:{own_address()};transport=tcp>")
+        gateway.wait_log("its Contact cannot be reached")
+        assert gateway.metric("spirits_subscriptions") == 0
 
 
 def test_names_are_resolved_through_srv_with_failover(gateway, dns):

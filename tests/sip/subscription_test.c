@@ -311,7 +311,10 @@ TEST(no_call_is_held_for_a_subscriber_that_is_stuck)
 {
 	start_scf();
 	subscribed(600, TAA_R RIG_PERSIST);
+	subscribed(600, TAA_R RIG_PERSIST);
 	assert_int_equal(rig_event(EVENT_TAA, RIG_LINE, 7).hold_ms, 2000);
+	expect_notify("active");
+	accept_notify("active");
 	rig_advance(2100 * SIP_MSEC);
 	assert_int_equal(rig_event(EVENT_TAA, RIG_LINE, 8).hold_ms, 0);
 }
@@ -333,6 +336,24 @@ TEST(a_subscriber_behind_a_nat_is_notified_where_it_came_from)
 	expect("SIP/2.0 200");
 	expect("NOTIFY sip:alice@10.10.2.2:9999 ");
 	assert_memory_equal(&rig.sent[rig.sent_count - 1].flow.remote, &rig.peer.remote, sizeof(rig.peer.remote));
+}
+
+TEST(a_notify_in_flight_follows_a_subscriber_that_has_moved)
+{
+	struct rig_dialog dialog;
+
+	rig_start();
+	dialog = subscribed(600, TA RIG_PERSIST);
+	rig_event(EVENT_TA, RIG_LINE, 0);
+	expect_notify("active");
+	dialog.contact = "192.0.2.9:5070";
+	rig_subscribe(&dialog, 600, NULL);
+	assert_contains(expect("NOTIFY sip:alice@192.0.2.9:5070 "), "name=\"TA\"");
+	expect("SIP/2.0 200");
+	rig_answer(rig.sent[rig.taken - 2].text.data, 200, NULL, NULL);
+	accept_notify("active");
+	rig_advance(40 * SIP_SECOND);
+	assert_int_equal(notifier_count(rig.notifier), 1);
 }
 
 static void note_trace(void *priv, const char *text)
@@ -399,6 +420,7 @@ int main(void)
 		RIG_TEST(no_call_is_held_for_a_subscriber_that_is_stuck),
 		RIG_TEST(numbers_compare_in_their_international_form_and_return_as_written),
 		RIG_TEST(a_subscriber_behind_a_nat_is_notified_where_it_came_from),
+		RIG_TEST(a_notify_in_flight_follows_a_subscriber_that_has_moved),
 		RIG_TEST(the_trace_says_why_nothing_was_sent),
 		RIG_TEST(the_console_pages_and_ends_them),
 	};

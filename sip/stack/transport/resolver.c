@@ -17,7 +17,8 @@
 #define PATIENCE (3 * SIP_SECOND) /* for all of a name's queries */
 #define TTL_LEAST 5
 #define TTL_MOST 3600
-#define TTL_OF_FAILURE 30
+#define TTL_OF_FAILURE 10
+#define TTL_OF_HOSTS_FILE 60
 
 /* One query, and what an address in its answer would mean. */
 struct step {
@@ -117,7 +118,7 @@ static void read_hosts_file(struct name *name)
 		if (named && entry->h_addrtype == AF_INET) {
 			sip_address_from_ip4(&address, (const struct in_addr *)entry->h_addr, port_of(&name->hop));
 			add_target(name, &address, name->hop.transport);
-			name->ttl = TTL_OF_FAILURE;
+			name->ttl = TTL_OF_HOSTS_FILE;
 		}
 	}
 	endhostent();
