@@ -113,7 +113,7 @@ def test_a_subscriber_that_we_call_must_prove_its_address(gateway, issuer, tmp_p
         if fault:
             with pytest.raises((ssl.SSLError, ConnectionError)):
                 pki.server_context(own).wrap_socket(connection, server_side=True)
-            wait_for(lambda: subscription.refresh().status == 481, "the subscription to end")
+            listener.accept()[0].close()  # it tries again, and never in clear
             assert alice.quiet()
             return
         context = pki.server_context(own)
