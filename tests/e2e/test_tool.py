@@ -28,7 +28,8 @@ def test_each_command_has_help(command):
 @pytest.mark.parametrize("command", [[], ["decode"], ["vectors"], ["sim"]], ids=str)
 def test_the_examples_work_as_typed(command, tmp_path):
     examples = tree.spirits(*command, "--help").stdout.split("Examples:\n")[1].splitlines()
-    for example in (line for line in examples if "--stp" not in line):
+    # One that names an address needs a server there, and has a test with a server of its own.
+    for example in (line for line in examples if not re.search(r"\d+(\.\d+){3}", line)):
         done = subprocess.run(["bash", "-eo", "pipefail", "-c", example], cwd=tmp_path, capture_output=True, timeout=60,
                               env={**os.environ, "PATH": f"{tree.BUILD}:{os.environ['PATH']}"})
         assert done.returncode == 0 and (done.stdout or "--write" in example or ">" in example), (example, done.stderr)
