@@ -10,7 +10,7 @@
 #define CONFIG_ARRAY_PUT(config, array, count, index, value)                                                \
 	do {                                                                                                \
 		size_t put_at = (index);                                                                    \
-		if ((count) == talloc_array_length(array))                                                  \
+		if (!(array) || (count) == talloc_array_length(array))                                      \
 			(array) = talloc_realloc_size(config, array, (2 * (count) + 4) * sizeof(*(array))); \
 		(count) += put_at == (count);                                                               \
 		(array)[put_at] = (value);                                                                  \

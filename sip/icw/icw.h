@@ -2,7 +2,7 @@
 /* Internet Call Waiting (RFC 3910, 5.4), as the daemon sees it: for the web page, the SCP link and the console.
  *
  * A call waits in one place, whether a switch or an SCP holds it and whoever is asked. The first answer decides it.
- * Each `line` is in its normal form, and the caller has checked the user's right to it. */
+ * Each `number` is a line in its normal form, and the caller has checked the user's right to it. */
 #pragma once
 
 #include "mapping/disposition.h"
@@ -27,7 +27,7 @@ void icw_hold_lost(struct icw *icw, uint64_t hold);
 /* An open page, which keeps its line online and is asked about each call. A talloc object: free it before the
  * notifier. `changed` says that something below would now read otherwise, and must not call into call waiting.
  * NULL if there are too many lines. */
-struct icw_page *icw_page_open(void *ctx, struct icw *icw, const struct number *line, void (*changed)(void *priv),
+struct icw_page *icw_page_open(void *ctx, struct icw *icw, const struct number *number, void (*changed)(void *priv),
 			       void *priv);
 
 /* All that a line's owner may know of a caller. */
@@ -53,14 +53,14 @@ struct icw_call_info {
 typedef void icw_call_cb(void *priv, const struct icw_call_info *call);
 
 /* Oldest first. */
-void icw_each_waiting(struct icw *icw, const struct number *line, icw_call_cb *each, void *priv);
+void icw_each_waiting(struct icw *icw, const struct number *number, icw_call_cb *each, void *priv);
 /* Newest first. */
-void icw_each_logged(struct icw *icw, const struct number *line, icw_call_cb *each, void *priv);
-void icw_clear_log(struct icw *icw, const struct number *line);
+void icw_each_logged(struct icw *icw, const struct number *number, icw_call_cb *each, void *priv);
+void icw_clear_log(struct icw *icw, const struct number *number);
 
 /* Decides a call from a page; a NULL `choice` is the line's default. The choice has passed choice_fault().
  * False if the call no longer waits. */
-bool icw_decide(struct icw *icw, const struct number *line, int64_t call, const struct choice *choice);
+bool icw_decide(struct icw *icw, const struct number *number, int64_t call, const struct choice *choice);
 
 struct icw_rule {
 	struct number caller; /* a number, a prefix with its `*`, or ICW_ANONYMOUS */
@@ -74,9 +74,9 @@ struct icw_preferences {
 };
 
 /* The rules last until the next change. */
-struct icw_preferences icw_preferences(struct icw *icw, const struct number *line);
+struct icw_preferences icw_preferences(struct icw *icw, const struct number *number);
 /* Copies and stores them. They count for as long as `user` has the rights that they need. NULL removes them. */
-void icw_set_preferences(struct icw *icw, const struct number *line, const char *user,
+void icw_set_preferences(struct icw *icw, const struct number *number, const char *user,
 			 const struct icw_preferences *preferences);
 
 struct icw_line_info {
@@ -86,8 +86,8 @@ struct icw_line_info {
 	size_t contacts;
 };
 
-struct icw_line_info icw_line_info(struct icw *icw, const struct number *line);
+struct icw_line_info icw_line_info(struct icw *icw, const struct number *number);
 /* `contact` comes from outside. */
-void icw_each_contact(struct icw *icw, const struct number *line,
+void icw_each_contact(struct icw *icw, const struct number *number,
 		      void (*each)(void *priv, const char *contact, const char *user, unsigned int expires_in),
 		      void *priv);

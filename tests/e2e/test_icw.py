@@ -8,6 +8,7 @@ import pytest
 
 from harness import icw, pki, tree
 from harness.baresip import Baresip
+from harness.gateway import Gateway, run_daemon
 from harness.icw import ANNOUNCEMENT, CALLER, ELSEWHERE, VOICEMAIL, instructions, new_lines, online
 from harness.net import own_address, wait_for
 from harness.sip import SPIRITS_TYPE, Client
@@ -302,6 +303,16 @@ def test_openssl_decrypts_an_invite_under_the_users_smime_policy(tmp_path):
     assert invite["Content-Type"].startswith("application/pkcs7-mime")
     opened = pki.openssl("cms", "-decrypt", "-inform", "DER", "-inkey", keys.key, data=invite.body)
     assert opened.startswith(b"Content-Type: multipart/mixed") and CALLER.encode() in opened
+
+
+@pytest.mark.parametrize("line, cause", [
+    ("icw default voicemail", "`icw voicemail` is missing"), ("icw require-priming", "nothing could prime"),
+    ("icw announcement 123 5001", "a word"), ("icw media-port 7000 gateway 20000", "numeric"),
+    ("icw media-port 1 192.0.2.7 2\nicw media-port 2 192.0.2.7 2", "has this RTP address"),
+    ("icw trigger REG 1 sip:a@192.0.2.1", "a call event"), ("icw trigger TB 1 http://a", "a URI"),
+    ("icw trigger TB 1 sip:a@192.0.2.1 user eve", "the user eve"), ("scp-link listen ::1 5900", "peer` is missing")])
+def test_a_bad_line_is_refused_with_its_cause(tmp_path, line, cause):
+    assert cause in run_daemon("-c", Gateway(tmp_path, line).config, "--check", status=2).stderr
 
 
 def test_shutting_down_continues_the_call_and_cancels_the_invite(tmp_path):

@@ -73,11 +73,14 @@ static const char *add_port(struct config_line *line)
 	if (why)
 		return why;
 	sip_address_parse(&added.rtp, address, strtoul(line->argv[2], NULL, 10));
-	for (const struct media_port *port = icw->ports; port && port < icw->ports + icw->port_count; port++)
+	for (size_t i = 0; i < icw->port_count; i++) {
+		const struct media_port *port = &icw->ports[i];
+
 		if (memcmp(&port->rtp, &added.rtp, sizeof(added.rtp)) == 0 &&
 		    !number_equal(&port->number, &added.number))
 			return config_cause(line, "the port with the number %s has this RTP address",
 					    port->number.text);
+	}
 	CONFIG_ARRAY_PUT(line->config, icw->ports, icw->port_count, port_index(icw, &added.number), added);
 	return NULL;
 }

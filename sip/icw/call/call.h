@@ -32,7 +32,7 @@ void call_offer(struct line *line, const struct event *event, bool ask_owner, co
 		struct verdict *verdict);
 
 /* The network's call has ended. `line` may be NULL. */
-void calls_disconnect(struct line *line, uint64_t call);
+void calls_disconnect(struct line *line, uint64_t id);
 /* The events that the line's calls need to hear of. */
 event_set calls_wants(const struct line *line);
 

@@ -39,4 +39,4 @@ unsigned int binding_expires_in(const struct binding *binding);
 void binding_remove(struct binding *binding);
 
 /* register.c */
-void register_handle(void *icw, struct sip_request *request, const struct user *user);
+void register_handle(void *state, struct sip_request *request, const struct user *user);
