@@ -237,6 +237,8 @@ struct record *record_get(struct mobility *mobility, const struct mobile_id *id,
 
 void record_attach(struct mobility *mobility, struct record *record, const struct serving_node *names, int64_t now)
 {
+	/* First, since the node that heads its list may be freed below. */
+	llist_del_init(&record->at_node);
 	if (names->name[0] || !record->node) {
 		struct node *before = record->node;
 
@@ -250,7 +252,7 @@ void record_attach(struct mobility *mobility, struct record *record, const struc
 		}
 	}
 	record->state = MOBILE_ATTACHED;
-	llist_move_tail(&record->at_node, &record->node->attached);
+	llist_add_tail(&record->at_node, &record->node->attached);
 }
 
 void record_detach(struct record *record)
