@@ -124,7 +124,8 @@ def test_over_tls_a_new_password_ends_the_session(tmp_path):
         assert page.log_in().getheader("Set-Cookie").endswith("; HttpOnly; SameSite=Strict; Secure")
         page.open("2025550143")
         gateway.console.configure("user alice", "password other")
-        assert b"data: {" not in page.stream.read() and page.get("/api/account").status == 401
+        page.stream.read()
+        assert gateway.metric("spirits_icw_pages") == 0 and page.get("/api/account").status == 401
         gateway.console.configure("no icw web-page")
         assert page.get("/").status == 404
 
