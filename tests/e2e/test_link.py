@@ -125,6 +125,8 @@ def test_connects_when_the_stp_appears_and_after_it_restarts(tmp_path):
         for tid in 1, 2:
             with stp, stp.switch() as switch:
                 wait_for(lambda: gateway.metric("spirits_link_up"), "the link")
+                for _ in range(3):  # each is a turn of the STP's loop, in which it reads the gateway's last words
+                    switch.ping()
                 switch.call(tid)
             wait_for(lambda: not gateway.metric("spirits_link_up"), "the loss of the link")
 

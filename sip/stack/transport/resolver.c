@@ -122,6 +122,11 @@ static void read_hosts_file(struct name *name)
 		}
 	}
 	endhostent();
+	/* A bare system has no hosts file, and DNS is never to be asked for this name (RFC 6761, 6.3). */
+	if (!name->targets.count && strcasecmp(name->hop.host, "localhost") == 0) {
+		sip_address_from_ip4(&address, &(struct in_addr){ htonl(INADDR_LOOPBACK) }, port_of(&name->hop));
+		add_target(name, &address, name->hop.transport);
+	}
 }
 
 static void cancel_query(struct name *name)

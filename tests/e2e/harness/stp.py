@@ -51,10 +51,13 @@ class IpaPeer:
         unit = name.encode() + b"\0"
         peer.socket.sendall(ipa(b"\x05" + struct.pack(">HB", len(unit) + 1, 1) + unit, IPA_CCM))
         assert peer.frame() == (IPA_CCM, b"\x06")
-        # Once the pong is back, the STP has read the acknowledgement, and routes to us.
-        peer.socket.sendall(ipa(b"\x06", IPA_CCM) + ipa(b"\x00", IPA_CCM))
-        assert peer.frame() == (IPA_CCM, b"\x01")
+        peer.socket.sendall(ipa(b"\x06", IPA_CCM))
+        peer.ping()  # now the STP has read the acknowledgement, and routes to us
         return peer
+
+    def ping(self):
+        self.socket.sendall(ipa(b"\x00", IPA_CCM))
+        assert self.frame() == (IPA_CCM, b"\x01")
 
     def frame(self):
         while len(self.buffer) < 3 or len(self.buffer) < 3 + int.from_bytes(self.buffer[:2], "big"):
