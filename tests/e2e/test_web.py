@@ -125,7 +125,7 @@ def test_over_tls_a_new_password_ends_the_session(tmp_path):
         page.open("2025550143")
         gateway.console.configure("user alice", "password other")
         page.stream.read()
-        assert gateway.metric("spirits_icw_pages") == 0 and page.get("/api/account").status == 401
+        assert "offline" in gateway.console.run("show icw 2025550143") and page.get("/api/account").status == 401
         gateway.console.configure("no icw web-page")
         assert page.get("/").status == 404
 
