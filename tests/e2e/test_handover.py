@@ -49,6 +49,7 @@ def type_in(line, folder):
 
 def type_in_every_example(folder):
     lines = "role scf\nlist sip:team@example.net\n member 2025550161"
+    lines += "\nscp-link listen 127.0.0.1 5900\nscp-link peer 127.0.0.1"
     users = "user alice\n password wonder\n allow * calls mobility control\n route-to *"
     with Stp(folder, address="127.0.0.1") as stp, stp.gateway(folder, lines, users=users, address="127.0.0.1"):
         for command in [("spirits-gw",), ("spirits",), *(("spirits", name) for name in commands())]:
