@@ -14,6 +14,7 @@
 #include <systemd/sd-daemon.h>
 
 #include "gw/log.h"
+#include "gw/wait.h"
 #include "tcap/table.h"
 
 #define DRAIN_MAX (2 * SECOND)
@@ -123,13 +124,13 @@ static int start_parts(struct gateway *gateway)
 	return 0;
 }
 
-static void turn(struct gateway *gateway)
+static void turn(struct gateway *gateway, struct wait *wait)
 {
 	for (size_t i = 0; i < gateway->parts_started; i++) {
 		if (gateway_parts[i]->prepare)
 			gateway_parts[i]->prepare(gateway);
 	}
-	osmo_select_main_ctx(0);
+	wait_and_dispatch(wait);
 }
 
 static bool busy(const struct gateway *gateway)
@@ -156,7 +157,7 @@ static void drain_parts(struct gateway *gateway)
 	}
 	do {
 		osmo_timer_schedule(&poll, 0, DRAIN_POLL);
-		turn(gateway);
+		turn(gateway, &(struct wait){ 0 });
 	} while (busy(gateway) && gateway_now() < deadline);
 	osmo_timer_del(&poll);
 }
@@ -173,10 +174,12 @@ static void stop_parts(struct gateway *gateway)
 
 static void serve(struct gateway *gateway)
 {
+	struct wait wait = { 0 };
+
 	LOGP(DGW, LOGL_NOTICE, "ready\n");
 	sd_notify(0, "READY=1");
 	while (!gateway->stopping)
-		turn(gateway);
+		turn(gateway, &wait);
 	LOGP(DGW, LOGL_NOTICE, "stopping\n");
 	sd_notify(0, "STOPPING=1");
 	drain_parts(gateway);

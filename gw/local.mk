@@ -9,6 +9,7 @@ libgw_a_SOURCES += \
 	gw/mobiles_part.c gw/mobiles_part.h \
 	gw/notifier_part.c gw/notifier_part.h \
 	gw/parts.c \
+	gw/wait.c gw/wait.h \
 	gw/scp_link.c gw/scp_link.h \
 	gw/signalling.c gw/signalling.h \
 	gw/stderr_log.c gw/stderr_log.h \

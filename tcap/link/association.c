@@ -23,6 +23,8 @@
 #define RECONNECT_SECONDS 1
 #define FRAME_MAX (M3UA_DATA_OVERHEAD + SCCP_MESSAGE_MAX)
 #define M3UA_DATA_STREAM 1
+#define IPA_HEADER 3
+#define IPA_RUN_BYTES 8192
 #define RUN_MAX 32 /* messages in one turn of the loop */
 
 struct frame {
@@ -247,14 +249,57 @@ static bool has_more(const struct association *association)
 	       waiting > 0;
 }
 
+/* The length of the whole SCCP frames that `data` starts with. */
+static size_t ipa_run_len(const uint8_t *data, size_t len)
+{
+	size_t run = 0;
+
+	for (int i = 0; i < RUN_MAX && len - run > IPA_HEADER && data[run + 2] == IPAC_PROTO_SCCP; i++) {
+		size_t payload = osmo_load16be(data + run);
+
+		if (!payload || payload > len - run - IPA_HEADER)
+			break;
+		run += IPA_HEADER + payload;
+	}
+	return run;
+}
+
+/* In two system calls, where the library takes two for each message. False leaves what comes next to the library. */
+static bool read_ipa_run(struct association *association, int fd)
+{
+	const struct osmo_ss7_as *as = association_as(association->asp);
+	uint8_t data[IPA_RUN_BYTES];
+	ssize_t len;
+	size_t run;
+
+	if (!as || as->cfg.routing_key.pc != as->inst->cfg.primary_pc || association->asp->pending_msg)
+		return false;
+	len = recv(fd, data, sizeof(data), MSG_PEEK | MSG_DONTWAIT);
+	run = len > 0 ? ipa_run_len(data, len) : 0;
+	if (!run || recv(fd, data, run, MSG_DONTWAIT) != (ssize_t)run)
+		return false;
+	for (size_t at = 0; at < run;) {
+		const struct mtp_message message = { .opc = as->cfg.pc_override.dpc,
+						     .dpc = as->cfg.routing_key.pc,
+						     .data = data + at + IPA_HEADER,
+						     .len = osmo_load16be(data + at) };
+
+		at += IPA_HEADER + message.len;
+		mtp_receive(association->mtp, &message);
+	}
+	return true;
+}
+
 /* The library reads one message in each turn of the loop, and a turn costs more than a call does. */
 static int read_run(struct association *association, struct osmo_fd *ofd, unsigned int what)
 {
 	int rc;
 
 	association->gathering = true;
+	if (is_ipa(association) && (what & OSMO_FD_READ) && read_ipa_run(association, ofd->fd))
+		what &= ~OSMO_FD_READ;
 	rc = read_one(association, ofd, what);
-	for (int i = 1; i < RUN_MAX && has_more(association); i++)
+	for (int i = 1; i < RUN_MAX && !is_ipa(association) && has_more(association); i++)
 		rc = read_one(association, ofd, OSMO_FD_READ);
 	association->gathering = false;
 	return rc;
