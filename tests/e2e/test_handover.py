@@ -149,5 +149,18 @@ def test_the_package_is_built_with_the_libraries_that_the_quick_start_installs()
     assert libraries((tree.SOURCE / "contrib/debian/control").read_text()) == libraries(quickstart)
 
 
+@pytest.mark.once
+def test_the_readme_lists_every_page_and_every_link_leads_somewhere():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+        return ["", *(re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings)]
+
+    readme, pages = tree.SOURCE / "README.md", sorted(tree.SOURCE.glob("docs/*.md"))
+    assert [page.name for page in pages if f"(docs/{page.name})" not in readme.read_text()] == []
+    links = [(page.name, page.parent / (name or page.name), anchor) for page in [readme, *pages]
+             for name, anchor in re.findall(r"\]\(([^:)#\s]*)#?([\w-]*)\)", page.read_text())]
+    assert [link for link in links if not link[1].exists() or link[2] and link[2] not in anchors(link[1])] == []
+
+
 if __name__ == "__main__":
     type_in_every_example(Path(sys.argv[1]))

@@ -152,4 +152,5 @@ class TestWithSctp:
 @pytest.mark.skipif(guest.kernel_has_sctp(), reason="this kernel has SCTP, so the tests ran on it")
 def test_in_guest(tmp_path):
     status, log = guest.run(tmp_path, [tree.SOURCE / "tests/run", "--assert=plain", "--tb=short", __file__])
-    assert status == 0 and re.search(r"^8 passed, 0 failed", log, re.M), log
+    expected = 8 if (tree.DATA / "captures").exists() else 7
+    assert status == 0 and re.search(rf"^{expected} passed, 0 failed", log, re.M), log
