@@ -1,12 +1,16 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "gw/gateway.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <sys/signalfd.h>
+#include <unistd.h>
 
 #include <osmocom/core/select.h>
 #include <osmocom/core/talloc.h>
@@ -19,6 +23,9 @@
 
 #define DRAIN_MAX (2 * SECOND)
 #define DRAIN_POLL (10 * MSEC)
+
+/* libosmocore exports this, but declares it in no header that it installs. */
+extern struct llist_head osmo_log_target_list;
 
 int gateway_fail(const struct gateway *gateway, int status, unsigned int line, const char *format, ...)
 {
@@ -56,6 +63,7 @@ static void replace_config(void *priv, struct config *fresh)
 	const struct config *old = gateway->config;
 
 	gateway->config = talloc_steal(gateway, fresh);
+	gateway->partly_applied = false;
 	for (size_t i = 0; i < gateway->parts_started; i++) {
 		if (gateway_parts[i]->reload)
 			gateway_parts[i]->reload(gateway, old);
@@ -64,21 +72,46 @@ static void replace_config(void *priv, struct config *fresh)
 		talloc_free((void *)old);
 }
 
+/* libosmocore closes a file before it opens it again. If that fails, it crashes the next time. */
+static void reopen_log_files(void)
+{
+	struct log_target *target;
+
+	llist_for_each_entry(target, &osmo_log_target_list, entry) {
+		int fd;
+
+		if (target->type != LOG_TGT_TYPE_FILE)
+			continue;
+		fd = open(target->tgt_file.fname, O_WRONLY | O_APPEND | O_CREAT | O_NONBLOCK | O_CLOEXEC, 0660);
+		if (fd < 0) {
+			LOGP(DGW, LOGL_ERROR, "log file %s: %s; the old one stays open\n", target->tgt_file.fname,
+			     strerror(errno));
+			continue;
+		}
+		close(fd);
+		log_target_file_reopen(target);
+	}
+}
+
 bool gateway_reload(struct gateway *gateway, void *ctx, char **note)
 {
 	struct config *fresh = config_load(ctx, gateway->config->file, CONFIG_RELOAD, note);
 	const char *later;
 
-	gateway->reload_failed = !fresh;
+	reopen_log_files();
 	if (!fresh) {
+		gateway->reload_failed = true;
 		*note = talloc_asprintf_append(*note, "; the running configuration stays");
 		LOGP(DGW, LOGL_ERROR, "%s\n", *note);
 		return false;
 	}
 	later = config_restart_needed(fresh, gateway->boot_config, fresh);
 	replace_config(gateway, fresh);
-	*note = talloc_asprintf(ctx, "reloaded %s%s%s", fresh->file, later ? "; a restart is needed for: " : "",
-				later ? later : "");
+	gateway->reload_failed = gateway->partly_applied;
+	*note = talloc_asprintf(ctx, "reloaded %s%s", fresh->file,
+				gateway->partly_applied ? " in part: see the log" : "");
+	if (later)
+		*note = talloc_asprintf_append(*note, "; a restart is needed for: %s", later);
 	LOGP(DGW, LOGL_NOTICE, "%s\n", *note);
 	return true;
 }
@@ -91,7 +124,6 @@ static void on_signal(struct osmo_signalfd *signals, const struct signalfd_sigin
 	if (info->ssi_signo != SIGHUP) {
 		gateway->stopping = true;
 	} else if (!gateway->stopping) {
-		log_targets_reopen();
 		gateway_reload(gateway, gateway, &note);
 		talloc_free(note);
 	}

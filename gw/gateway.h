@@ -27,6 +27,7 @@ struct gateway {
 	size_t parts_started;
 	bool stopping;
 	bool reload_failed;
+	bool partly_applied; /* set by a reload() that had to keep what it had, and has logged why */
 	struct gateway_totals totals;
 
 	struct store *store;
@@ -78,5 +79,6 @@ int64_t gateway_now(void);
 /* Takes `config` over, serves until a signal ends it, and returns the exit status. */
 int gateway_run(void *ctx, struct config *config);
 
-/* Loads the file again. Returns false, with nothing changed, if it is bad. `*note`, under `ctx`, says what happened. */
+/* Reopens the log files, and loads the configuration again. Returns false, with nothing changed, if that is bad.
+ * `*note`, under `ctx`, says what happened. */
 bool gateway_reload(struct gateway *gateway, void *ctx, char **note);

@@ -60,7 +60,8 @@ static int start(struct gateway *gateway)
 
 static void reload(struct gateway *gateway, __attribute__((unused)) const struct config *old)
 {
-	configure(gateway);
+	if (!configure(gateway))
+		gateway->partly_applied = true;
 }
 
 const struct gateway_part mobiles_part = {

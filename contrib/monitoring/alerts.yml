@@ -58,5 +58,5 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.instance }} refused its configuration file, and would not start with it"
-          description: "`spirits-gw -c FILE --check` names the line."
+          summary: "{{ $labels.instance }} could not apply its configuration file, and may not start with it"
+          description: "The log says why, and `spirits-gw -c FILE --check` names a bad line."

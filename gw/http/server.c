@@ -26,6 +26,7 @@ struct http {
 	struct osmo_fd epoll;
 	struct osmo_timer_list timer;
 	struct llist_head exchanges;
+	bool closing;
 };
 
 static struct exchange *exchange_new(struct http *http, struct MHD_Connection *connection, const char *method,
@@ -35,6 +36,7 @@ static struct exchange *exchange_new(struct http *http, struct MHD_Connection *c
 
 	exchange->connection = connection;
 	exchange->run_server = &http->timer;
+	exchange->closing = http->closing;
 	exchange->request = (struct http_request){
 		.gateway = http->gateway,
 		.method = method,
@@ -99,7 +101,8 @@ static int http_close(struct http *http)
 {
 	struct exchange *exchange;
 
-	/* libmicrohttpd aborts if it is stopped with a connection suspended. */
+	/* libmicrohttpd aborts if it is stopped with a connection suspended. Its last run can begin new streams. */
+	http->closing = true;
 	llist_for_each_entry(exchange, &http->exchanges, entry)
 		http_stream_close(&exchange->request);
 	MHD_run(http->daemon);
@@ -212,6 +215,7 @@ static void reload(struct gateway *gateway, __attribute__((unused)) const struct
 		LOGP(DGW, LOGL_ERROR, "http listen %s %u: %s; HTTP stays as it was\n", wanted->address, wanted->port,
 		     cause);
 		http_open(gateway, &before);
+		gateway->partly_applied = true;
 	}
 }
 

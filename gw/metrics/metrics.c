@@ -68,7 +68,8 @@ static void add_state(struct exposition *exposition, struct gateway *gateway)
 		  tcap_stack_count(mapper_tcap(gateway->mapper)));
 	add_gauge(exposition, "held_calls", "Calls that wait for a disposition", mapper_held_calls(gateway->mapper));
 	add_gauge(exposition, "scp_links_bound", "SCPs that are bound", scp_link_bound_peers(gateway->scp_link));
-	add_gauge(exposition, "config_reload_ok", "0 if the last reload was refused, else 1", !gateway->reload_failed);
+	add_gauge(exposition, "config_reload_ok", "0 if the last reload failed, even in part, else 1",
+		  !gateway->reload_failed);
 	metric_add(exposition_family(exposition, "build_info", "gauge", "The version that runs"), 1, "version",
 		   PACKAGE_VERSION, NULL);
 }

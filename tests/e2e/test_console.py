@@ -137,6 +137,29 @@ def test_sighup_applies_a_good_file_and_leaves_a_bad_one_alone(tmp_path):
         assert gateway.metric("spirits_config_reload_ok") == 1
 
 
+def test_a_reload_says_when_part_of_it_could_not_be_applied(tmp_path):
+    (tmp_path / "empty.csv").touch()
+    with Gateway(tmp_path) as gateway, socket.create_server((gateway.address, 8081)):
+        for line in ("http listen {address} 8081", "directory empty.csv"):
+            gateway.write_config(line)
+            assert "in part" in gateway.reload() and gateway.metric("spirits_config_reload_ok") == 0
+        gateway.write_config()
+        assert "in part" not in gateway.reload() and gateway.metric("spirits_config_reload_ok") == 1
+
+
+def test_a_reload_reopens_log_files_and_keeps_one_that_cannot_be(tmp_path):
+    folder = tmp_path / "logs"
+    folder.mkdir()
+    log = folder / "own.log"
+    with Gateway(tmp_path, top=f"log file {log}\n logging filter all 1") as gateway:
+        folder.rename(tmp_path / "moved")
+        assert "reloaded" in gateway.reload() and "reloaded" in gateway.reload()
+        wait_for(lambda: "the old one stays open" in (tmp_path / "moved/own.log").read_text(), "the old log file")
+        folder.mkdir()
+        gateway.console.run("reload")
+        wait_for(lambda: log.exists() and "reloaded" in log.read_text(), "a new log file")
+
+
 def test_write_gives_a_file_that_loads_to_the_same_state(tmp_path):
     lines = "state-file state.db\nnumbering country-code 44\nnumbering national-prefix none\nsip accept-202"
     top = "cs7 instance 0\n point-code 0.0.2\n asp gw 5000 0 ipa\n  local-ip {address}\n  remote-ip {address}"

@@ -1,9 +1,11 @@
 """The call-waiting page: its requests, and the page itself in Chromium."""
+import http.client
 import json
 import os
 import re
 import signal
 import subprocess
+from contextlib import closing
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -128,6 +130,23 @@ def test_over_tls_a_new_password_ends_the_session(tmp_path):
         assert "offline" in gateway.console.run("show icw 2025550143") and page.get("/api/account").status == 401
         gateway.console.configure("no icw web-page")
         assert page.get("/").status == 404
+
+
+def test_a_page_that_opens_while_http_stops_does_not_end_the_daemon(tmp_path):
+    with Gateway(tmp_path, users=icw.USERS) as gateway, Page(gateway) as page:
+        page.log_in()
+        with closing(http.client.HTTPConnection(gateway.address, gateway.http_port, timeout=20)) as kept:
+            kept.request("GET", "/healthz")
+            kept.getresponse().read()
+            gateway.write_config("no http listen", icw.USERS)
+            # The request and the signal then reach the daemon in one turn of its loop.
+            gateway.process.send_signal(signal.SIGSTOP)
+            os.waitid(os.P_PID, gateway.process.pid, os.WSTOPPED)
+            kept.request("GET", "/api/events?lines=2025550143", headers={"Cookie": page.cookie})
+            gateway.process.send_signal(signal.SIGHUP)
+            gateway.process.send_signal(signal.SIGCONT)
+            gateway.wait_log("reloaded")
+        assert "offline" in gateway.console.run("show icw 2025550143")
 
 
 def test_the_log_and_settings_outlive_a_restart(tmp_path):
