@@ -219,15 +219,6 @@ static void on_second(void *priv)
 	osmo_timer_schedule(&tap->each_second, 1, 0);
 }
 
-static bool has_link(const struct config_signalling *config)
-{
-	for (size_t i = 0; i < config->source_count; i++) {
-		if (config->sources[i].kind == SOURCE_SIGTRAN)
-			return true;
-	}
-	return false;
-}
-
 static int source_open(struct source *source)
 {
 	const struct config_signalling *signalling = &source->gateway->boot_config->signalling;
@@ -244,7 +235,7 @@ static int source_open(struct source *source)
 	tap->capture = capture_alloc(tap, &capture);
 	tap->counters = rate_ctr_group_alloc(tap, &counter_group, config - signalling->sources);
 	rate_ctr_group_set_name(tap->counters, config->name);
-	tap->behind_link = has_link(signalling);
+	tap->behind_link = config_has_link(signalling);
 	INIT_LLIST_HEAD(&tap->delayed);
 	osmo_timer_setup(&tap->release, release_due, tap);
 	osmo_timer_setup(&tap->each_second, on_second, tap);

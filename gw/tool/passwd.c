@@ -55,6 +55,6 @@ const struct command passwd_command = {
 		"Prints the lines that take the place of `password` in a `user` block. They hold for this user name and realm alone.\n"
 		"The password comes from --password-file, " SECRET_VARIABLE ", a prompt or standard input.",
 	.options = options,
-	.examples = "  spirits passwd --realm example.net alice\n",
+	.examples = "spirits passwd --realm example.net alice\n",
 	.run = run,
 };

@@ -239,7 +239,7 @@ static const struct command_option options[] = {
 
 const struct command replay_command = {
 	.name = "replay",
-	.summary = "Send a capture over a SIGTRAN link",
+	.summary = "send a capture over a SIGTRAN link",
 	.synopsis = "--stp ADDRESS[:PORT] [OPTION]... FILE...",
 	.description =
 		"Sends the SCCP messages of any capture that 'spirits decode' reads to an STP; - is standard "

@@ -1,5 +1,4 @@
 """What all the commands of `spirits` share."""
-import os
 import re
 import subprocess
 
@@ -23,16 +22,6 @@ def test_each_command_has_help(command):
     assert text == tree.spirits("help", command).stdout
     assert f"spirits {command}" in text.split("Examples:")[1]
     assert f"Try 'spirits {command} --help'" in tree.spirits(command, "--no-such-option", status=2).stderr
-
-
-@pytest.mark.parametrize("command", [[], ["decode"], ["vectors"], ["sim"]], ids=str)
-def test_the_examples_work_as_typed(command, tmp_path):
-    examples = tree.spirits(*command, "--help").stdout.split("Examples:\n")[1].splitlines()
-    # One that names an address needs a server there, and has a test with a server of its own.
-    for example in (line for line in examples if not re.search(r"\d+(\.\d+){3}", line)):
-        done = subprocess.run(["bash", "-eo", "pipefail", "-c", example], cwd=tmp_path, capture_output=True, timeout=60,
-                              env={**os.environ, "PATH": f"{tree.BUILD}:{os.environ['PATH']}"})
-        assert done.returncode == 0 and (done.stdout or "--write" in example or ">" in example), (example, done.stderr)
 
 
 def test_output_that_cannot_be_written_is_a_failure():

@@ -233,9 +233,9 @@ const struct command watch_command = {
 		"For presence, dialogs and lists, a LINE may also be a URI.\n"
 		"The password comes from --password-file, " SECRET_VARIABLE ", a prompt or standard input.",
 	.options = watch_option_table,
-	.examples = "  spirits watch --user alice 2025550143\n"
-		    "  spirits watch -s gw.example.net -t tls -u alice -e TA,TD --json '202555*'\n"
-		    "  spirits watch -u alice --disposition route:2025550199 2025550143\n"
-		    "  spirits watch -u alice --dialog --list sip:team@example.net\n",
+	.examples = "spirits watch --user alice 2025550143\n"
+		    "spirits watch -s gw.example.net -t tls -u alice -e TA,TD --json '202555*'\n"
+		    "spirits watch -u alice --disposition route:2025550199 2025550143\n"
+		    "spirits watch -u alice --dialog --list sip:team@example.net\n",
 	.run = run,
 };
