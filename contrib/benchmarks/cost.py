@@ -43,13 +43,13 @@ def event(bench: Bench) -> None:
     once, persist, kamailio, floor = [], [], [], []
     for _ in range(bench.rounds):
         gateway = Gateway(bench)
-        gateway.cost(subscribes=lines)
+        gateway.fill(lines)
         once.append(with_clean_up(gateway, gateway.cost(calls=count, lines=lines), count))
         peer = start_kamailio(bench)
         peer.cost(subscribes=2 * count, kind="mwi")
         kamailio.append(cost_and_kill(peer, count, publishes=count, lines=2 * count))
         gateway = Gateway(bench)
-        gateway.cost(subscribes=2 * count, kind="persist")
+        gateway.fill(2 * count, kind="persist")
         persist.append(cost_and_kill(gateway, count, calls=count, lines=2 * count))
         floor.append(cost_and_kill(start_floor(bench), count, calls=count))
 
@@ -66,7 +66,7 @@ def event(bench: Bench) -> None:
 
 
 def setup(bench: Bench) -> None:
-    count = bench.scaled(100_000)
+    count = bench.scaled(50_000)
     trusted, digest, kamailio, floor = [], [], [], []
     for _ in range(bench.rounds):
         trusted.append(cost_and_kill(Gateway(bench), count, subscribes=count))
@@ -85,9 +85,9 @@ def setup(bench: Bench) -> None:
 def events_among_few(bench: Bench, count: int, few: int) -> Callable[[], float]:
     """Between half and one and a half times `few` subscriptions exist at any time."""
     gateway, cpu = Gateway(bench), 0.0
-    gateway.cost(subscribes=few // 2)
+    gateway.fill(few // 2)
     for lowest in range(few, count + few, few):
-        gateway.load(subscribes=few, first=lowest)
+        gateway.fill(few, first=lowest)
         before = gateway.cpu()
         gateway.load(calls=few, lines=few, lowest=lowest)
         time.sleep(0.12)  # for the last commit
@@ -100,7 +100,7 @@ def million(bench: Bench) -> None:
     count = 15 * few
     original = Gateway(bench)
     empty = original.memory()
-    original.cost(subscribes=many)
+    original.fill(many)
     size = (original.memory() - empty) / many
     original.kill()
     restarts, among_many, among_few = [], [], []

@@ -84,6 +84,7 @@ static struct load read_arguments(char **argv)
 		.subscribes = { amount(argv, "subscribes", 0), amount(argv, "subscribe_rate", 0), 0, 0 },
 		.publishes = { amount(argv, "publishes", 0), 0, 0, 0 },
 		.calls = { amount(argv, "calls", 0), amount(argv, "call_rate", 0), 0, 0 },
+		.window = amount(argv, "window", WINDOW),
 		.link = -1,
 	};
 }
@@ -97,7 +98,7 @@ static bool is_due(const struct load *load, const struct series *series)
 		return false;
 	if (series->rate)
 		return series->sent * SECOND / series->rate <= now() - load->started;
-	return series->sent - done < WINDOW;
+	return series->sent - done < load->window;
 }
 
 static bool is_finished(const struct load *load, const struct series *series)

@@ -29,6 +29,7 @@ struct load {
 	long expires;
 	long expire_together; /* all expire this many seconds after the start */
 	long linger;
+	long window;
 
 	struct series subscribes, publishes, calls;
 	int64_t started; /* in microseconds */

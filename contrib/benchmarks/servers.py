@@ -196,6 +196,13 @@ class Gateway(Server):
         wait_for(lambda: self.answers_sip() and re.search("link gw .* is up", self.log()), "spirits-gw")
         self.start_up = time.monotonic() - started
 
+    def fill(self, count: int, **arguments: object) -> float:
+        """Subscribes as fast as the socket's buffer allows, where that is not what is measured. Returns the seconds."""
+        result = self.load(subscribes=count, window=1000 if os.geteuid() == 0 else 100, **arguments)
+        if result["refused"]:
+            raise SystemExit(f"bench: subscriptions were refused: {result}")
+        return result["seconds"]
+
     def is_clean(self) -> bool:
         """The store notes removals at once, and deletes their rows up to a minute later."""
         with contextlib.closing(sqlite3.connect(f"file:{self.folder}/state.db?mode=ro", uri=True)) as store:

@@ -19,10 +19,10 @@ def latency(bench: Bench) -> None:
     for _ in range(bench.rounds):
         gateway = Gateway(bench)
         # Each call fires a subscription of its own.
-        pace = gateway.load(subscribes=lines)["seconds"] / lines
+        pace = gateway.fill(lines) / lines
         quiet = gateway.load(calls=lines - calls, call_rate=CALL_RATE, lines=lines, linger=1)
         due, started = 3 + round(1.3 * pace * expiring), time.monotonic()
-        gateway.load(subscribes=expiring, first=ELSEWHERE, expire_together=due)
+        gateway.fill(expiring, first=ELSEWHERE, expire_together=due)
         time.sleep(max(0, started + due - 0.5 - time.monotonic()))
         busy = gateway.load(calls=calls, call_rate=CALL_RATE, first=lines - calls, lines=lines, linger=1)
         gateway.kill()
@@ -50,7 +50,7 @@ def overload(bench: Bench) -> None:
     # same work: each is set up, and expires.
     sample = bench.scaled(50_000)
     before = gateway.cpu()
-    gateway.load(subscribes=sample, expires=2, linger=2 + bench.scaled(4))
+    gateway.fill(sample, expires=2, linger=2 + bench.scaled(6))
     capacity = round(sample / (gateway.cpu() - before) * 1e6)
     offered, calls, idle = 2 * capacity * seconds, CALL_RATE * seconds, gateway.memory()
     result = gateway.load(subscribes=offered, subscribe_rate=2 * capacity, expires=2, first=sample, calls=calls,

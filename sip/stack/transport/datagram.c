@@ -13,7 +13,7 @@
 #define BATCH 32
 #define ERRORS_AT_ONCE 512
 #define SOCKET_BUFFER (4 << 20)
-/* A burst is no overload: the socket must have been behind for this long. */
+/* A burst is no overload, nor is a queue that loses nothing: the socket must overflow after being behind this long. */
 #define CONGESTION_AFTER (250 * SIP_MSEC)
 /* Turning requests away empties the socket. If it fills again this soon, the overload has not ended. */
 #define CONGESTION_MEMORY SIP_SECOND
@@ -148,6 +148,7 @@ static void watch_backlog(struct socket *socket, bool batch_full)
 	uint32_t memory[SK_MEMINFO_VARS];
 	socklen_t len = sizeof(memory);
 	int64_t now;
+	int lost;
 
 	if (datagrams->congested == socket)
 		datagrams->congested = NULL;
@@ -155,14 +156,15 @@ static void watch_backlog(struct socket *socket, bool batch_full)
 		socket->behind_since = 0;
 		return;
 	}
-	rate_ctr_add(&datagrams->stack->counters->ctr[STACK_DROPPED_UNREAD],
-		     (int)(memory[SK_MEMINFO_DROPS] - socket->kernel_drops));
+	lost = (int)(memory[SK_MEMINFO_DROPS] - socket->kernel_drops);
+	rate_ctr_add(&datagrams->stack->counters->ctr[STACK_DROPPED_UNREAD], lost);
 	socket->kernel_drops = memory[SK_MEMINFO_DROPS];
 	now = monotonic_now();
 	if (!socket->behind_since)
 		socket->behind_since = now;
 	if (memory[SK_MEMINFO_RMEM_ALLOC] > memory[SK_MEMINFO_RCVBUF] / 2 &&
-	    (now - socket->behind_since > CONGESTION_AFTER || now - datagrams->congested_at < CONGESTION_MEMORY)) {
+	    ((lost && now - socket->behind_since > CONGESTION_AFTER) ||
+	     now - datagrams->congested_at < CONGESTION_MEMORY)) {
 		datagrams->congested = socket;
 		datagrams->congested_at = now;
 	}
