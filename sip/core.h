@@ -93,9 +93,6 @@ static inline void notifier_tally(struct notifier *notifier, unsigned int counte
 void dispatch_init(struct notifier *notifier);
 /* `priv` is the notifier. */
 void dispatch_request(void *priv, struct sip_request *request);
-/* The record's request and peer are filled in. */
-struct audit_record;
-void audit_request(struct notifier *notifier, const struct sip_request *request, struct audit_record *record);
 
 /* events.c */
 void errand_for_line(struct notifier *notifier, int kind, const char *line, bool is_prefix);

@@ -20,7 +20,7 @@ struct handler {
 
 static const struct service_method subscribe_method = { "SUBSCRIBE", subscribe_handle };
 
-void audit_request(struct notifier *notifier, const struct sip_request *request, struct audit_record *record)
+void notifier_audit(struct notifier *notifier, const struct sip_request *request, struct audit_record *record)
 {
 	record->request = request->sip;
 	record->peer = &msg_addr(request->msg)->su_sa;
@@ -31,11 +31,11 @@ void notifier_refuse(struct notifier *notifier, struct sip_request *request, con
 		     const struct sip_reply *reply)
 {
 	notifier_tally(notifier, NOTIFIER_REFUSED);
-	audit_request(notifier, request,
-		      &(struct audit_record){ .action = "refuse",
-					      .user = user ? user->name : NULL,
-					      .status = reply->status,
-					      .reason = reply->why });
+	notifier_audit(notifier, request,
+		       &(struct audit_record){ .action = "refuse",
+					       .user = user ? user->name : NULL,
+					       .status = reply->status,
+					       .reason = reply->why });
 	sip_request_reply(request, reply);
 }
 

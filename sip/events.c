@@ -15,17 +15,12 @@ struct offer {
 	size_t takers;
 };
 
-static bool verdict_is_empty(const struct verdict *verdict)
-{
-	return !verdict->hold_ms && verdict->disposition.action == DISPOSITION_CONTINUE;
-}
-
 static void offer_to(void *priv, struct subscription *subscription, const struct watch *watch)
 {
 	const struct package *package = subscription_package(subscription);
 	struct notifier *notifier = subscription_notifier(subscription);
 	struct offer *offer = priv;
-	bool may_decide = offer->event->hold && !offer->has_decider && verdict_is_empty(&offer->verdict);
+	bool may_decide = offer->event->hold && !offer->has_decider && verdict_is_open(&offer->verdict);
 
 	subscription_expire_if_due(subscription);
 	if (subscription->state != SUBSCRIPTION_ACTIVE) {

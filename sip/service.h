@@ -6,6 +6,7 @@
 #include "sip/notifier.h"
 #include "sip/stack/request.h"
 
+struct audit_record;
 struct package;
 struct subscription;
 struct user;
@@ -27,7 +28,7 @@ struct service {
 	/* Option tags for Require, closed by NULL. */
 	const char *const *supported;
 
-	/* Sees every event before the subscriptions do. Fills in `verdict` only if it is still all zeros. */
+	/* Sees every event before the subscriptions do. Fills in `verdict` only if it is still open. */
 	void (*event)(void *state, const struct event *event, const struct number *line, struct verdict *verdict);
 	void (*call_end)(void *state, const struct call_end *end, const struct number *line);
 	/* Adds to what the subscriptions want. */
@@ -36,6 +37,12 @@ struct service {
 	 * still readable. Not called for restoring or at shutdown. */
 	void (*subscription_changed)(void *state, struct subscription *subscription);
 };
+
+/* Whether nobody has yet held the call or decided on it. */
+static inline bool verdict_is_open(const struct verdict *verdict)
+{
+	return !verdict->hold_ms && verdict->disposition.action == DISPOSITION_CONTINUE;
+}
 
 /* Each closed by NULL. */
 extern const struct service *const registered_services[];
@@ -57,6 +64,8 @@ void notifier_mobile_status(const struct notifier *notifier, const struct number
 void notifier_dispose(struct notifier *notifier, uint64_t hold, const struct disposition *disposition);
 void notifier_wants_changed(struct notifier *notifier, const struct number *line, bool is_prefix);
 
+/* Writes a record about a request to the audit log. Its request and peer are filled in. */
+void notifier_audit(struct notifier *notifier, const struct sip_request *request, struct audit_record *record);
 /* Answers with a refusal, counts it and writes it to the audit log. `user` may be NULL. */
 void notifier_refuse(struct notifier *notifier, struct sip_request *request, const struct user *user,
 		     const struct sip_reply *reply);

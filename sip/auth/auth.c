@@ -15,8 +15,7 @@
 #include "sip/auth/lockout.h"
 #include "sip/auth/nonce.h"
 #include "sip/log.h"
-
-#define USEC_PER_SEC 1000000
+#include "sip/util/timer.h"
 
 enum outcome {
 	BY_DIGEST,
@@ -305,7 +304,7 @@ const struct user *auth_check(struct auth *auth, const struct auth_request *requ
 	attempt.request = request;
 	attempt.result = result;
 	attempt.address = auth_address(request->peer);
-	attempt.now_s = now / USEC_PER_SEC;
+	attempt.now_s = now / SIP_SECOND;
 	attempt.name = NULL;
 	result->user = NULL;
 	outcome = attempt_judge(auth, &attempt);
@@ -337,7 +336,7 @@ enum auth_login auth_login(struct auth *auth, const char *name, const char *pass
 	struct audit_record record = { .action = "login", .user = name, .peer = peer };
 	struct in6_addr address = auth_address(peer);
 	uint32_t origin = lockout_origin(auth->lockout, &address);
-	uint32_t now_s = now / USEC_PER_SEC;
+	uint32_t now_s = now / SIP_SECOND;
 	enum outcome outcome = LOCKED;
 
 	if (!lockout_wait(auth->lockout, origin, name, now_s))

@@ -23,8 +23,8 @@ static const struct {
 	size_t prefix_len;
 	size_t offset;
 } known_params[] = {
-	PARAM(username), PARAM(realm),	PARAM(nonce), PARAM(uri), PARAM(response), PARAM(algorithm),
-	PARAM(cnonce),	 PARAM(opaque), PARAM(qop),   PARAM(nc),  PARAM(stale),
+	PARAM(username),  PARAM(realm),	 PARAM(nonce),	PARAM(uri), PARAM(response),
+	PARAM(algorithm), PARAM(cnonce), PARAM(opaque), PARAM(qop), PARAM(nc),
 };
 
 static const struct {
@@ -224,14 +224,4 @@ char *digest_answer(void *ctx, const sip_t *response, const struct digest_login 
 	digest_response(&answer, algorithm, &ha1, method, &params);
 	params.response = answer.hex;
 	return credentials_format(talloc_strdup(ctx, response->sip_status->st_status == 407 ? "Proxy-" : ""), &params);
-}
-
-bool digest_is_stale(const sip_t *response)
-{
-	struct digest_params params;
-
-	for (const msg_auth_t *header = challenges(response); header; header = header->au_next)
-		if (digest_params_parse(&params, header) && params.stale && strcasecmp(params.stale, "true") == 0)
-			return true;
-	return false;
 }

@@ -20,7 +20,7 @@ struct digest_hash {
 
 /* The parameters of a challenge or of credentials, unquoted. NULL where absent. */
 struct digest_params {
-	const char *username, *realm, *nonce, *uri, *response, *algorithm, *cnonce, *opaque, *qop, *nc, *stale;
+	const char *username, *realm, *nonce, *uri, *response, *algorithm, *cnonce, *opaque, *qop, *nc;
 	char text[2048];
 };
 
@@ -50,5 +50,3 @@ struct digest_login {
  * its CRLF, on the talloc context `ctx`. NULL if no challenge is one that we know. */
 char *digest_answer(void *ctx, const sip_t *response, const struct digest_login *login, const char *method,
 		    const char *uri);
-/* Whether the response refuses only the nonce, so that the same password is worth another try. */
-bool digest_is_stale(const sip_t *response);

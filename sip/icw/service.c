@@ -159,11 +159,6 @@ bool icw_offer(struct icw *icw, const struct event *event, struct verdict *verdi
 	return offer(icw, event, &line, verdict);
 }
 
-static bool verdict_is_open(const struct verdict *verdict)
-{
-	return !verdict->hold_ms && verdict->disposition.action == DISPOSITION_CONTINUE;
-}
-
 static void on_event(void *state, const struct event *event, const struct number *number, struct verdict *verdict)
 {
 	struct icw *icw = state;

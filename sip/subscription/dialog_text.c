@@ -45,16 +45,6 @@ void subscription_set_dialog(struct subscription *subscription, const struct dia
 	text_free(&packed);
 }
 
-const char *subscription_remote_uri(const struct subscription *subscription)
-{
-	return subscription_dialog(subscription).remote_uri;
-}
-
-const char *subscription_local_uri(const struct subscription *subscription)
-{
-	return subscription_dialog(subscription).local_uri;
-}
-
 const char *subscription_terms(const struct subscription *subscription, size_t *len)
 {
 	const struct dialog_text dialog = subscription_dialog(subscription);

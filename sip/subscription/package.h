@@ -21,7 +21,7 @@ struct admission {
 	const struct user *user;
 	struct subscription *refreshed; /* NULL for a new one; not to be changed yet */
 	struct sip_body body;		/* use this, not the request's: S/MIME is already undone */
-	unsigned int media_type;	/* the package's type that Accept likes best; see subscription_media_type() */
+	unsigned int media_type;	/* the index of the package's type that Accept likes best */
 
 	bool keep;	     /* a refresh leaves the watches and the terms as they are */
 	struct text terms;   /* the package's own, stored and restored: see sip/util/pack.h */

@@ -192,6 +192,8 @@ static bool read_dialog(struct attempt *attempt)
 
 	if (sip->sip_contact && (sip->sip_contact->m_next || !url_is_reachable(sip->sip_contact->m_url)))
 		return admission_refuse(admission, 400, "Contact must be one sip or sips URI");
+	if (!admission->refreshed && sip->sip_record_route && !url_is_reachable(sip->sip_record_route->r_url))
+		return admission_refuse(admission, 400, "Record-Route must start with a sip or sips URI");
 	if (sip->sip_contact)
 		text_add_target(strings, sip->sip_contact);
 	remote = next_string(strings);
@@ -339,9 +341,9 @@ static void audit_acceptance(const struct attempt *attempt, const struct subscri
 	if (!audit_wanted(auth_audit(admission->notifier->config.auth), monotonic_now()))
 		return;
 	watches_describe(&what, subscription->watches);
-	audit_request(admission->notifier, attempt->request,
-		      &(struct audit_record){
-			      .action = action, .user = admission->user->name, .what = what.data, .status = status });
+	notifier_audit(admission->notifier, attempt->request,
+		       &(struct audit_record){
+			       .action = action, .user = admission->user->name, .what = what.data, .status = status });
 	text_free(&what);
 }
 

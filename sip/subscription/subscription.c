@@ -200,11 +200,6 @@ const char *subscription_user(const struct subscription *subscription)
 	return subscription->account->name;
 }
 
-unsigned int subscription_media_type(const struct subscription *subscription)
-{
-	return subscription->media_type;
-}
-
 uint32_t subscription_cseq(const struct subscription *subscription)
 {
 	return subscription->cseq;

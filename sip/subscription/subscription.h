@@ -64,11 +64,6 @@ enum subscription_end subscription_end_reason(const struct subscription *subscri
 const char *subscription_end_name(enum subscription_end reason);
 unsigned int subscription_expires_in(const struct subscription *subscription);
 const char *subscription_user(const struct subscription *subscription);
-/* The SUBSCRIBE's From and To: bare URIs. */
-const char *subscription_remote_uri(const struct subscription *subscription);
-const char *subscription_local_uri(const struct subscription *subscription);
-/* An index into the package's media_types. */
-unsigned int subscription_media_type(const struct subscription *subscription);
 /* What admit() wrote. The pointer is good until the next SUBSCRIBE. */
 const char *subscription_terms(const struct subscription *subscription, size_t *len);
 /* The last NOTIFY's CSeq. After a restart it is above the count of NOTIFYs ever sent, so versions can resume there. */

@@ -67,8 +67,14 @@ static size_t preamble_len(const unsigned char *data, size_t len, const char *en
 {
 	size_t skip = 0;
 
-	if (encoding && strncmp(encoding, "UTF-16", 6) == 0)
-		return data[0] >= 0xfe ? 2 : 0;
+	if (encoding && strncmp(encoding, "UTF-16", 6) == 0) {
+		const bool big_endian = strcmp(encoding, "UTF-16BE") == 0;
+
+		skip = data[0] >= 0xfe ? 2 : 0;
+		while (skip + 1 < len && isspace(data[skip + big_endian]) && !data[skip + !big_endian])
+			skip += 2;
+		return skip;
+	}
 	if (len >= 3 && memcmp(data, "\xef\xbb\xbf", 3) == 0)
 		skip = 3;
 	while (skip < len && isspace(data[skip]))

@@ -43,6 +43,25 @@ def test_contacts_are_added_queried_and_removed(phone):
     assert contacts(register(phone, line, Contact="*", Expires=0)) == {}
 
 
+def test_a_contact_with_headers_is_known_again(phone):
+    [line] = new_lines()
+    contact = A.replace(">", "?Subject=x>")
+    online(phone, line, Contact=contact)
+    assert contacts(register(phone, line, Contact=contact, Expires=600)) == {A: 10}
+    assert contacts(register(phone, line, Contact=contact, Expires=0)) == {}
+
+
+def test_a_date_in_expires_counts_as_an_hour(phone):
+    [line] = new_lines()
+    assert contacts(register(phone, line, Contact=A, Expires="Thu, 01 Dec 2044 16:00:00 GMT")) == {A: 60}
+
+
+def test_a_path_keeps_its_parameters(phone):
+    [line] = new_lines()
+    path = "<sip:192.0.2.8;lr>;edge=1, <sip:192.0.2.9;lr>"
+    assert online(phone, line, Contact=A, Path=path, Supported="path")["Path"] == path
+
+
 def test_a_refusal_changes_nothing(gateway, phone):
     [line] = new_lines()
     online(phone, line, Contact=A, Call_ID="one", cseq=10)

@@ -146,6 +146,8 @@ BODIES = {
     "utf-8 that says utf-16": (PREFIXED % "utf-16").encode(),
     "latin-1": (PREFIXED % "ISO-8859-1").encode("latin-1"),
     "white space around": ("\r\n  " + PREFIXED % "UTF-8" + "\r\n\r\n").replace("\n", "\r\n").encode(),
+    "white space before utf-16": ("\r\n  " + PREFIXED % "UTF-16").encode("utf-16"),
+    "white space before utf-16be": ("\r\n  " + PREFIXED % "UTF-16").encode("utf-16-be"),
     "tel": event("<CalledPartyNumber>tel:202-555-0143;phone-context=+1</CalledPartyNumber>").encode(),
 }
 
@@ -174,6 +176,7 @@ REFUSALS = {
     "prefix alone": (spirits_body(("TA", "202555*")), {}, 400, "Persist"),
     "no contact": (TA, {"Contact": None}, 400, "Contact"),
     "star contact": (TA, {"Contact": "*"}, 400, "Contact"),
+    "tel route": (TA, {"Record-Route": "<tel:+12025550100>"}, 400, "Record-Route"),
     "bad expires": (TA, {"Expires": "soon"}, 400, "Expires"),
     "two expires": (TA, {"Expires": [60, 70]}, 400, "Expires"),
     "no from": (TA, {"From": None}, 400, "From"),

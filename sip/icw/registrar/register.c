@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* REGISTER, by the steps of RFC 3261, 10.3, with Path (RFC 3327). It is answered once its changes are stored. */
-#include <sofia-sip/msg_addr.h>
 #include <sofia-sip/msg_header.h>
 #include <sofia-sip/su_alloc.h>
 
@@ -43,7 +42,7 @@ static unsigned long asked_expires(const struct icw *icw, const sip_t *sip, cons
 
 	if (own && own[0] && !own[strspn(own, "0123456789")])
 		return strtoul(own, NULL, 10);
-	if (!own && sip->sip_expires)
+	if (!own && sip->sip_expires && !sip->sip_expires->ex_date)
 		return sip->sip_expires->ex_delta;
 	return OSMO_MAX(USUAL_EXPIRES, notifier_config(icw->notifier)->sip.min_expires);
 }
@@ -54,8 +53,11 @@ static bool binding_is(const struct binding *binding, const sip_contact_t *conta
 	const char *instance = msg_params_find(contact->m_params, "+sip.instance");
 	const char *found = instance && instance[0] == '"' ? strstr(binding->params, instance) : NULL;
 	url_t *url = found ? NULL : url_make(NULL, binding->uri);
-	bool same = found || (url && url_cmp_all(url, contact->m_url) == 0);
+	url_t target = *contact->m_url;
+	bool same;
 
+	target.url_headers = NULL; /* a binding keeps none */
+	same = found || (url && url_cmp_all(url, &target) == 0);
 	su_free(NULL, url);
 	return same;
 }
@@ -87,13 +89,10 @@ static bool read_draft(struct registration *registration, const struct sip_reque
 	const sip_t *sip = request->sip;
 	struct binding *draft = &registration->draft;
 
-	for (const sip_path_t *hop = sip->sip_path; hop; hop = hop->r_next) {
+	for (const sip_path_t *hop = sip->sip_path; hop; hop = hop->r_next)
 		if (!url_is_reachable(hop->r_url))
 			return refuse(registration, 400, "Path must hold sip or sips URIs");
-		text_add(&registration->path, hop == sip->sip_path ? "<" : ", <");
-		text_add_url(&registration->path, hop->r_url);
-		text_add(&registration->path, ">");
-	}
+	text_add_route_set(&registration->path, sip->sip_path, false);
 	draft->user = user->name;
 	draft->path = text_string(&registration->path);
 	draft->call_id = sip->sip_call_id->i_id;
@@ -274,18 +273,12 @@ static void write_bindings(struct registration *registration, const struct line 
 
 static void write_audit(const struct registration *registration, const struct sip_request *request)
 {
-	const sip_t *sip = request->sip;
+	bool stays = asked_expires(registration->icw, request->sip, request->sip->sip_contact);
 
-	audit_write(
-		auth_audit(notifier_config(registration->icw->notifier)->auth),
-		&(struct audit_record){
-			.action = asked_expires(registration->icw, sip, sip->sip_contact) ? "register" : "unregister",
-			.user = registration->draft.user,
-			.peer = &msg_addr(request->msg)->su_sa,
-			.request = sip,
-			.what = registration->draft.written.text,
-		},
-		monotonic_now());
+	notifier_audit(registration->icw->notifier, request,
+		       &(struct audit_record){ .action = stays ? "register" : "unregister",
+					       .user = registration->draft.user,
+					       .what = registration->draft.written.text });
 }
 
 static int registration_destroy(struct registration *registration)
