@@ -18,7 +18,7 @@ static bool is_method(const struct sip_client *client, const char *method)
 	return strcmp(client->request.method, method) == 0;
 }
 
-void client_free(struct sip_client *client)
+static void client_free(struct sip_client *client)
 {
 	llist_del(&client->wait.entry);
 	sip_timer_stop(client->stack, &client->timer);
@@ -241,8 +241,7 @@ static void keep_credentials(struct sip_client *client, char *answer)
 	char *earlier = client->credentials;
 	bool both = earlier && earlier[0] != answer[0];
 
-	client->credentials = talloc_asprintf(client->stack, "%s%s%s", both ? earlier : "", answer,
-					      strchr(answer, '\n') ? "" : "\r\n");
+	client->credentials = talloc_asprintf(client->stack, "%s%s", both ? earlier : "", answer);
 	talloc_free(earlier);
 	talloc_free(answer);
 }
@@ -266,8 +265,11 @@ static bool answer_challenge(struct sip_client *client, const sip_t *response)
 	client->request.cseq++;
 	lookup_del(&stack->clients, &client->entry);
 	lookup_add(&stack->clients, &client->entry, random_u64());
-	llist_del_init(&client->wait.entry);
-	client_transmit(client);
+	/* The challenge may come by a way that was given up. The request then leaves once it has a new one. */
+	if (client->state == CLIENT_TRYING || client->state == CLIENT_PROCEEDING) {
+		llist_del_init(&client->wait.entry);
+		client_transmit(client);
+	}
 	return true;
 }
 

@@ -31,7 +31,7 @@ struct sip_client {
 
 	struct sip_outgoing request; /* points into `strings` */
 	struct sip_flow origin;	     /* what request.flow points to */
-	char *credentials;	     /* a whole line, or NULL */
+	char *credentials;	     /* whole lines, or NULL */
 	unsigned int challenges;
 	bool is_invite;
 	bool cancelling;
@@ -66,7 +66,6 @@ void client_start(struct sip_client *client);
 void client_transmit(struct sip_client *client);
 /* No way is left. The owner hears of it from the timer. */
 void client_fail(struct sip_client *client);
-void client_free(struct sip_client *client);
 
 /* outgoing.c */
 size_t outgoing_size(const struct sip_outgoing *request);

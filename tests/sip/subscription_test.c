@@ -356,6 +356,27 @@ TEST(a_notify_in_flight_follows_a_subscriber_that_has_moved)
 	assert_int_equal(notifier_count(rig.notifier), 1);
 }
 
+TEST(a_challenge_from_the_old_place_is_answered_only_at_the_new)
+{
+	struct rig_dialog dialog;
+	char notify[2048];
+
+	rig.settings->login = (struct digest_login){ "gateway", "secret" };
+	rig_start();
+	dialog = subscribed(600, TA RIG_PERSIST);
+	rig_event(EVENT_TA, RIG_LINE, 0);
+	OSMO_STRLCPY_ARRAY(notify, expect_notify("active"));
+	dialog.contact = "192.0.2.9:5061;transport=tls"; /* no listener can reach it */
+	rig_subscribe(&dialog, 600, NULL);
+	expect("SIP/2.0 200");
+	rig_answer(notify, 401, "WWW-Authenticate: Digest realm=\"r\", nonce=\"n\"\r\n", NULL);
+	assert_silence();
+
+	dialog.contact = "192.0.2.9:5070";
+	rig_subscribe(&dialog, 600, NULL);
+	assert_contains(expect("NOTIFY sip:alice@192.0.2.9:5070 "), "Authorization: Digest username=\"gateway\"");
+}
+
 static void note_trace(void *priv, const char *text)
 {
 	text_join(priv, text, "\n");
@@ -421,6 +442,7 @@ int main(void)
 		RIG_TEST(numbers_compare_in_their_international_form_and_return_as_written),
 		RIG_TEST(a_subscriber_behind_a_nat_is_notified_where_it_came_from),
 		RIG_TEST(a_notify_in_flight_follows_a_subscriber_that_has_moved),
+		RIG_TEST(a_challenge_from_the_old_place_is_answered_only_at_the_new),
 		RIG_TEST(the_trace_says_why_nothing_was_sent),
 		RIG_TEST(the_console_pages_and_ends_them),
 	};
