@@ -19,6 +19,11 @@ enum tcap_side {
 	TCAP_RESPONDER,
 };
 
+static inline enum tcap_side tcap_other_side(enum tcap_side side)
+{
+	return side == TCAP_INITIATOR ? TCAP_RESPONDER : TCAP_INITIATOR;
+}
+
 enum tcap_close_cause {
 	TCAP_CLOSED_ENDED,
 	TCAP_CLOSED_ABORTED,

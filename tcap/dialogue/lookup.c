@@ -4,9 +4,17 @@
 
 #include "tcap/dialogue/stack.h"
 
-/* How well a dialogue fits a message. Both ids outweigh any addresses, which may change within a dialogue. */
-#define FIT_NONE 0
-#define FIT_BOTH_IDS 32
+/* How well a dialogue fits a message. The likeness of the addresses, which may change within a dialogue, is added to
+ * these, and decides only among equals. */
+enum fit {
+	FIT_NONE = 0,
+	FIT_ONE_ID = 64,
+	FIT_BOTH_IDS_ELSEWHERE =
+		128, /* either the initiator has moved, or another pair of nodes has the same two ids */
+	FIT_ONE_ID_AND_OWNER = 192,
+	FIT_BOTH_IDS = 256,
+	FIT_OUR_ID = 320,
+};
 
 static uint64_t tid_hash(enum tcap_variant variant, struct tcap_tid tid)
 {
@@ -159,6 +167,14 @@ struct search {
 	unsigned int best_fit;
 };
 
+/* A Begin ends the earlier dialogue that had its id, so a doubt is not enough. Subsystems may each count their own. */
+static bool may_reuse_id(const struct tcap_peer *earlier, const struct tcap_peer *sender)
+{
+	if (earlier->ssn && sender->ssn && earlier->ssn != sender->ssn)
+		return false;
+	return earlier->title == sender->title || tcap_peer_compare(earlier, sender) == TCAP_PEER_SAME_PC;
+}
+
 /* `owner` is the end whose id brought us here. A switch's id means nothing without the switch. */
 static unsigned int dialogue_fit(const struct search *search, struct tcap_end *from, const struct tcap_end *owner)
 {
@@ -167,23 +183,30 @@ static unsigned int dialogue_fit(const struct search *search, struct tcap_end *f
 	const struct tcap_msg *msg = search->msg;
 	enum tcap_likeness sender = tcap_peer_compare(&from->peer, &search->sender);
 	enum tcap_likeness receiver = tcap_peer_compare(&to->peer, &search->receiver);
-	unsigned int fit = 1 + (owner == from ? 4 * sender + receiver : 4 * receiver + sender);
+	enum tcap_likeness of_owner = owner == from ? sender : receiver;
+	enum tcap_likeness of_initiator = from->side == TCAP_INITIATOR ? sender : receiver;
+	bool same_ssn = owner->peer.ssn == (owner == from ? search->sender.ssn : search->receiver.ssn);
+	unsigned int likeness = 8 * of_owner + 2 * (owner == from ? receiver : sender) + same_ssn;
 
 	if ((from->tid.len && msg->otid.len && !tcap_tid_equal(from->tid, msg->otid)) ||
 	    (to->tid.len && msg->dtid.len && !tcap_tid_equal(to->tid, msg->dtid)))
+		return FIT_NONE;
+	if (msg->type == TCAP_BEGIN && !may_reuse_id(&from->peer, &search->sender))
 		return FIT_NONE;
 	/* What arrives on a link is never from us, and names us by an id of our own choosing. */
 	if (dialogue->local && search->on_link &&
 	    (from->side == dialogue->own->side || (msg->dtid.len && owner == from)))
 		return FIT_NONE;
 	if (dialogue->local && search->on_link && owner == to)
-		return 2 * FIT_BOTH_IDS;
+		return FIT_OUR_ID;
 	if (from->tid.len && msg->otid.len && to->tid.len && msg->dtid.len)
-		return FIT_BOTH_IDS + fit;
-	if ((owner == from ? sender : receiver) != TCAP_PEER_OTHER)
-		return fit;
+		return (of_initiator == TCAP_PEER_OTHER ? FIT_BOTH_IDS_ELSEWHERE : FIT_BOTH_IDS) + likeness;
+	if (of_owner != TCAP_PEER_OTHER)
+		return (of_owner == TCAP_PEER_UNSURE ? FIT_ONE_ID : FIT_ONE_ID_AND_OWNER) + likeness;
 	/* The responder may answer from another address (Q.774 3.2.1.2), and be reached at either one afterwards. */
-	return owner->side == TCAP_RESPONDER && owner == to && sender != TCAP_PEER_OTHER ? fit : FIT_NONE;
+	if (owner->side == TCAP_RESPONDER && owner == to && sender != TCAP_PEER_OTHER)
+		return FIT_ONE_ID + likeness;
+	return FIT_NONE;
 }
 
 static void search_by(struct search *search, struct tcap_stack *stack, struct tcap_tid tid, bool is_senders)

@@ -10,6 +10,7 @@ static struct tcap_peer peer_from(const struct sccp_addr *addr, bool has_label, 
 	return (struct tcap_peer){
 		.title = addr->digits[0] ? table_hash(addr->digits, strlen(addr->digits), 0) | 1 : 0,
 		.pc = addr->has_pc ? addr->pc : label_pc,
+		.ssn = addr->has_ssn ? addr->ssn : 0,
 		.has_pc = addr->has_pc || has_label,
 		.pc_is_own = addr->has_pc,
 	};

@@ -8,10 +8,12 @@
 struct tcap_peer {
 	uint64_t title; /* a hash of the global title; 0 is none */
 	uint32_t pc;
+	uint8_t ssn; /* 0 is none */
 	bool has_pc;
 	bool pc_is_own; /* from the SCCP address; the label's may be an STP's */
 };
 
+/* From least to most alike. */
 enum tcap_likeness {
 	TCAP_PEER_OTHER,
 	TCAP_PEER_UNSURE,

@@ -156,7 +156,7 @@ static void receive(struct tcap_stack *stack, const struct sccp_unitdata *unit)
 	}
 	/* A tap's copy of our own dialogue must not make the link's copy look like a repeat. */
 	overheard_ours = !unit->link && ind.dialogue && ind.dialogue->local;
-	ind.repeat = overheard_ours || tcap_repeats_check(stack->repeats, unit);
+	ind.repeat = overheard_ours || tcap_repeats_check(stack->repeats, &ind);
 	if (ind.repeat)
 		tcap_count(stack, TCAP_CTR_REPEATED);
 	if (ind.repeat && !repeat_needs_answer(stack, &ind))

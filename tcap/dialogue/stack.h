@@ -42,11 +42,6 @@ struct tcap_local {
 	int8_t last_invoke_id;
 };
 
-static inline enum tcap_side tcap_other_side(enum tcap_side side)
-{
-	return side == TCAP_INITIATOR ? TCAP_RESPONDER : TCAP_INITIATOR;
-}
-
 static inline void tcap_count(struct tcap_stack *stack, enum tcap_counter counter)
 {
 	rate_ctr_inc2(stack->counters, counter);

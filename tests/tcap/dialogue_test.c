@@ -139,6 +139,78 @@ TEST(a_copy_counts_once_within_two_seconds)
 	assert_int_equal(w.lost, 1);
 }
 
+TEST(two_pairs_of_nodes_use_the_same_two_ids)
+{
+	feed(by_title("111", "900"), TCAP_BEGIN, 7, 0);
+	feed(by_title("222", "901"), TCAP_BEGIN, 7, 0);
+	assert_int_equal(feed(by_title("111", "900"), TCAP_CONTINUE, 7, 8), 1);
+	assert_int_equal(feed(by_title("222", "901"), TCAP_CONTINUE, 7, 8), 2);
+	assert_int_equal(feed(by_title("111", "900"), TCAP_END, 0, 8), 1);
+	assert_int_equal(feed(by_title("222", "901"), TCAP_END, 0, 8), 2);
+}
+
+TEST(two_switches_get_the_same_bytes_in_answer)
+{
+	feed(by_label(1, SCP), TCAP_BEGIN, 7, 0);
+	feed(by_label(2, SCP), TCAP_BEGIN, 7, 0);
+	for (enum tcap_msg_type type = TCAP_CONTINUE; type <= TCAP_END; type++) {
+		for (uint32_t pc = 1; pc <= 2; pc++) {
+			assert_int_equal(feed(by_label(SCP, pc), type, 8, 7), pc);
+			assert_int_equal(feed(by_label(SCP, pc), type, 8, 7), 0);
+		}
+	}
+	assert_int_equal(tcap_stack_count(w.stack), 0);
+}
+
+TEST(only_its_own_sender_uses_an_id_again)
+{
+	struct sccp_unitdata ssf = by_title("111", "900"), vlr = ssf, to_ssf = by_title("900", "111");
+
+	ssf.calling.has_ssn = vlr.calling.has_ssn = true;
+	ssf.calling.ssn = 146;
+	vlr.calling.ssn = 7;
+	to_ssf.called = ssf.calling;
+	assert_int_equal(feed(ssf, TCAP_BEGIN, 7, 0), 1);
+	w.now += 3 * SECOND;
+	assert_int_equal(feed(vlr, TCAP_BEGIN, 7, 0), 2);
+	w.now += 3 * SECOND;
+	assert_int_equal(feed(by_label(2, SCP), TCAP_BEGIN, 7, 0), 3);
+	assert_int_equal(w.lost, 0);
+	assert_int_equal(feed(to_ssf, TCAP_END, 0, 7), 1);
+	assert_int_equal(feed(by_label(SCP, 2), TCAP_END, 0, 7), 3);
+}
+
+static struct sccp_unitdata on_hop(uint32_t opc, uint32_t dpc, struct sccp_unitdata unit)
+{
+	unit.opc = opc;
+	unit.dpc = dpc;
+	return unit;
+}
+
+TEST(an_stp_rewrites_the_titles_both_ways)
+{
+	assert_int_equal(feed(on_hop(1, STP, by_title("111", "900")), TCAP_BEGIN, 7, 0), 1);
+	assert_int_equal(feed(on_hop(STP, SCP, by_title("44111", "901")), TCAP_BEGIN, 7, 0), 0);
+	assert_int_equal(feed(on_hop(STP, SCP, by_title("44111", "901")), TCAP_BEGIN, 7, 0), 0);
+	assert_int_equal(feed(on_hop(1, STP, by_title("111", "900")), TCAP_CONTINUE, 7, 8), 1);
+	assert_int_equal(feed(on_hop(STP, SCP, by_title("44111", "901")), TCAP_CONTINUE, 7, 8), 0);
+	feed(on_hop(SCP, STP, by_title("901", "44111")), TCAP_END, 0, 7);
+	assert_int_equal(feed(on_hop(STP, 1, by_title("901", "111")), TCAP_END, 0, 7), 1);
+}
+
+TEST(labels_alone_lead_through_an_stp)
+{
+	for (uint32_t pc = 1; pc <= 2; pc++) {
+		assert_int_equal(feed(by_label(pc, STP), TCAP_BEGIN, 7, 0), pc);
+		assert_int_equal(feed(by_label(STP, SCP), TCAP_BEGIN, 7, 0), 0);
+		assert_int_equal(feed(by_label(STP, SCP), TCAP_BEGIN, 7, 0), 0);
+	}
+	for (uint32_t pc = 1; pc <= 2; pc++) {
+		feed(by_label(SCP, STP), TCAP_END, 0, 7);
+		assert_int_equal(feed(by_label(STP, pc), TCAP_END, 0, 7), pc);
+	}
+}
+
 TEST(a_call_outlasts_hours_of_silence)
 {
 	feed(by_label(1, SCP), TCAP_BEGIN, 6, 0);
@@ -203,6 +275,11 @@ int main(void)
 		CASE(addresses_change_within_a_dialogue),
 		CASE(one_direction_is_enough),
 		CASE(a_copy_counts_once_within_two_seconds),
+		CASE(two_pairs_of_nodes_use_the_same_two_ids),
+		CASE(two_switches_get_the_same_bytes_in_answer),
+		CASE(only_its_own_sender_uses_an_id_again),
+		CASE(an_stp_rewrites_the_titles_both_ways),
+		CASE(labels_alone_lead_through_an_stp),
 		CASE(a_call_outlasts_hours_of_silence),
 		CASE(only_the_first_answer_confirms_the_context),
 		CASE(an_unknown_transaction_is_aborted),
