@@ -56,7 +56,8 @@ static void on_problem(void *priv, const struct ss7_stamp *stamp, const char *ca
 
 static int source_open(struct source *source)
 {
-	const struct link_hooks hooks = { on_unitdata, serves, on_problem, source };
+	const struct link_hooks hooks = { on_unitdata, serves, on_problem, source,
+					  source->gateway->boot_config->signalling.scf };
 	const struct config_source *config = source->config;
 	unsigned int instance = strtoul(config->name, NULL, 10);
 	char *error = mtp_check(source, instance);

@@ -16,6 +16,7 @@
 
 #define CAUSE_NO_TRANSLATION 1 /* for this specific address */
 #define CAUSE_UNEQUIPPED_USER 4
+#define CAUSE_TRANSPORT_ERROR 8
 
 /* Q.713 5: the format, the subsystem, its point code in two or three octets, and a multiplicity. */
 #define SCMG_ALLOWED 1
@@ -153,14 +154,19 @@ static struct sccp_unitdata reply_to(const struct sccp_unitdata *unitdata)
 	return reply;
 }
 
-void link_return(struct link *link, const struct sccp_unitdata *unitdata)
+static void send_back(struct link *link, const struct sccp_unitdata *unitdata, uint8_t cause)
 {
 	struct sccp_unitdata reply = reply_to(unitdata);
 
 	reply.returned = true;
-	reply.return_cause = unitdata->called.ssn ? CAUSE_UNEQUIPPED_USER : CAUSE_NO_TRANSLATION;
+	reply.return_cause = cause;
 	if (unitdata->return_on_error && link_send(link, &reply) == 0)
 		rate_ctr_inc2(link->counters, CTR_RETURNED);
+}
+
+void link_return(struct link *link, const struct sccp_unitdata *unitdata)
+{
+	send_back(link, unitdata, unitdata->called.ssn ? CAUSE_UNEQUIPPED_USER : CAUSE_NO_TRANSLATION);
 }
 
 static bool is_in_service(const struct link *link, uint8_t ssn)
@@ -199,6 +205,14 @@ static void deliver(struct link *link, const struct sccp_unitdata *unitdata)
 static void segments_lost(void *link, const struct ss7_stamp *stamp, const char *why)
 {
 	report(link, CTR_INCOMPLETE, stamp, "a message in segments ", why);
+}
+
+static void segment_return(void *priv, const struct sccp_unitdata *segment)
+{
+	struct link *link = priv;
+
+	if (link->hooks.returns_incomplete)
+		send_back(link, segment, CAUSE_TRANSPORT_ERROR);
 }
 
 static void segments_expire(void *priv)
@@ -278,7 +292,8 @@ struct link *link_open(void *ctx, unsigned int instance, const struct link_hooks
 	link->hooks = *hooks;
 	link->counters = rate_ctr_group_alloc(link, &counter_group, instance);
 	OSMO_ASSERT(link->counters);
-	reassembly_init(&link->segments, link, &(struct reassembly_config){ SCCP_DATA_MAX, segments_lost, link });
+	reassembly_init(&link->segments, link,
+			&(struct reassembly_config){ SCCP_DATA_MAX, segments_lost, link, segment_return });
 	osmo_timer_setup(&link->expiry, segments_expire, link);
 	talloc_set_destructor(link, link_destroy);
 	return link;

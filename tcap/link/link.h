@@ -18,6 +18,7 @@ struct link_hooks {
 	bool (*serves)(void *priv, uint8_t ssn);
 	void (*problem)(void *priv, const struct ss7_stamp *stamp, const char *cause);
 	void *priv;
+	bool returns_incomplete; /* a message whose segments do not all come is sent back, if it asked for that */
 };
 
 /*

@@ -10,8 +10,9 @@ struct held {
 	struct llist_head list;
 	struct reassembly_piece piece;
 	struct ss7_stamp stamp;
-	bool used;  /* it was part of a finished message */
-	bool fresh; /* it has arrived since then */
+	bool used;			 /* it was part of a finished message */
+	bool fresh;			 /* it has arrived since then */
+	struct sccp_unitdata *to_return; /* a talloc child, or NULL */
 	uint8_t data[];
 };
 
@@ -46,6 +47,8 @@ static void pile_give_up(struct reassembly *reassembly, struct pile *pile, const
 			earliest = held->stamp;
 			lost = true;
 		}
+		if (!held->used && held->to_return)
+			reassembly->config.return_segment(reassembly->config.priv, held->to_return);
 		held_free(reassembly, pile, held);
 	}
 	if (lost)
@@ -146,6 +149,11 @@ static void pile_insert(struct reassembly *reassembly, struct pile *pile, const 
 		return;
 	*held = (struct held){ .piece = *piece, .stamp = *stamp, .fresh = true };
 	held->piece.data = memcpy(held->data, piece->data, piece->len);
+	held->piece.to_return = NULL;
+	if (piece->to_return && reassembly->config.return_segment)
+		held->to_return = talloc_memdup(held, piece->to_return, sizeof(*held->to_return));
+	if (held->to_return)
+		held->to_return->data = held->data;
 	llist_for_each_entry_reverse(before, &pile->pieces, list) {
 		if (distance(before->piece.position, piece->position) >= 0)
 			break;
@@ -278,6 +286,7 @@ uint8_t *sccp_reassemble(struct reassembly *reassembly, struct sccp_unitdata *un
 		.last = !segment->remaining,
 		.quiet = unitdata->returned, /* most nodes return the first segment alone */
 		.mark = unitdata->return_on_error,
+		.to_return = segment->first && unitdata->return_on_error ? unitdata : NULL,
 		.data = unitdata->data,
 		.len = unitdata->len,
 	};

@@ -19,6 +19,8 @@ struct reassembly_config {
 	/* A message was given up. The stamp is that of its earliest piece, and `why` completes "the message ...". */
 	void (*lost)(void *priv, const struct ss7_stamp *stamp, const char *why);
 	void *priv;
+	/* Optional: the first SCCP segment of that message, if it came and asked to be returned. */
+	void (*return_segment)(void *priv, const struct sccp_unitdata *segment);
 };
 
 struct reassembly {
@@ -33,8 +35,9 @@ struct reassembly_piece {
 	uint32_t span;	   /* the next piece is at position + span: 1 where pieces are numbered, else len */
 	bool first;
 	bool last;
-	bool quiet; /* its loss is not worth a report */
-	bool mark;  /* the caller's; the whole message has it if any piece does */
+	bool quiet;			       /* its loss is not worth a report */
+	bool mark;			       /* the caller's; the whole message has it if any piece does */
+	const struct sccp_unitdata *to_return; /* what carried it, if `return_segment` is to get that */
 	const uint8_t *data;
 	size_t len;
 };

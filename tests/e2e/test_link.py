@@ -13,6 +13,7 @@ from harness.tree import SPIRITS_GW
 
 CS1_CONTEXT = bytes.fromhex("04000101010000")
 UNEQUIPPED_USER = 4
+TRANSPORT_ERROR = 8
 
 
 @pytest.fixture(scope="module")
@@ -82,6 +83,16 @@ def test_undeliverable_message_is_returned_if_it_asks(network):
     assert gateway.metric("spirits_link_returned_total") == 2
 
 
+def test_incomplete_message_is_returned_if_it_asks(network):
+    _, switch = network
+    silent, asking, whole = (wire.segments(wire.initial_dp(0x480 + n, padding=300), 200, reference=2, handling=handling)
+                             for n, handling in enumerate([0, wire.RETURN_ON_ERROR, wire.RETURN_ON_ERROR]))
+    switch.send(silent[0], asking[0], *whole)  # each takes the reference over from the one before
+    assert wire.parse_sccp(switch.receive()) == (wire.XUDTS, TRANSPORT_ERROR, wire.SWITCH, wire.GATEWAY,
+                                                 wire.parse_sccp(asking[0]).data)
+    switch.assert_ends(0x482)
+
+
 def test_dialogue_that_names_its_context_is_served_on_any_subsystem(network):
     _, switch = network
     switch.send(wire.udt(wire.initial_dp(0x500, context=CS1_CONTEXT), called=wire.address(200, 2),
@@ -111,6 +122,7 @@ def test_monitor_notifies_and_sends_no_tcap(tmp_path):
         switch.send(wire.udt(wire.initial_dp(1)), wire.udt(b"\x62\x03\x48\x01\x09"),
                     wire.udt(bytes.fromhex("6506480101490102")),
                     wire.udt(wire.initial_dp(2), called=wire.address(99), handling=wire.RETURN_ON_ERROR),
+                    *(wire.segments(wire.initial_dp(tid), 20, handling=wire.RETURN_ON_ERROR)[0] for tid in (3, 4)),
                     subsystem_test(241))
         assert subscription.notify().events[0]["name"] == "OAI"
         assert wire.parse_sccp(switch.receive()).data[:2] == bytes([1, 241])

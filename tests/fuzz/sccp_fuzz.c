@@ -52,7 +52,7 @@ static void check_round_trip(const struct sccp_unitdata *unitdata)
 	void *ctx = talloc_new(NULL);
 	int rc;
 
-	reassembly_init(&trip.reassembly, ctx, &(struct reassembly_config){ SCCP_DATA_MAX, on_lost, NULL });
+	reassembly_init(&trip.reassembly, ctx, &(struct reassembly_config){ SCCP_DATA_MAX, on_lost, .priv = NULL });
 	rc = sccp_encode(unitdata, 1, on_message, &trip);
 	OSMO_ASSERT(rc ? rc == -EMSGSIZE || !unitdata->len : trip.received == 1);
 	talloc_free(ctx);

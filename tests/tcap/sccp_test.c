@@ -83,7 +83,8 @@ static struct fixture *fixture_new(size_t max_len)
 {
 	struct fixture *fixture = talloc_zero(NULL, struct fixture);
 
-	reassembly_init(&fixture->reassembly, fixture, &(struct reassembly_config){ max_len, on_lost, fixture });
+	reassembly_init(&fixture->reassembly, fixture,
+			&(struct reassembly_config){ max_len, on_lost, .priv = fixture });
 	return fixture;
 }
 

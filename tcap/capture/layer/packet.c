@@ -72,9 +72,11 @@ void layers_init(struct layers *layers, void *ctx, const struct capture_config *
 	OSMO_ASSERT(layers->counters);
 	if (config->name)
 		rate_ctr_group_set_name(layers->counters, config->name);
-	reassembly_init(&layers->ip_fragments, ctx, &(struct reassembly_config){ UINT16_MAX, ip_lost, layers });
-	reassembly_init(&layers->sctp_fragments, ctx, &(struct reassembly_config){ UINT16_MAX, sctp_lost, layers });
-	reassembly_init(&layers->sccp_segments, ctx, &(struct reassembly_config){ SCCP_DATA_MAX, sccp_lost, layers });
+	reassembly_init(&layers->ip_fragments, ctx, &(struct reassembly_config){ UINT16_MAX, ip_lost, .priv = layers });
+	reassembly_init(&layers->sctp_fragments, ctx,
+			&(struct reassembly_config){ UINT16_MAX, sctp_lost, .priv = layers });
+	reassembly_init(&layers->sccp_segments, ctx,
+			&(struct reassembly_config){ SCCP_DATA_MAX, sccp_lost, .priv = layers });
 	tcp_init(layers, ctx);
 }
 
