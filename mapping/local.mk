@@ -1,4 +1,5 @@
 libmapping_a_SOURCES += \
+	mapping/bcd.c mapping/bcd.h \
 	mapping/core/core.h \
 	mapping/core/describe.c \
 	mapping/core/dispatch.c \

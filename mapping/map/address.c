@@ -6,48 +6,22 @@
 #include <string.h>
 
 #include <osmocom/core/bits.h>
+#include <osmocom/core/utils.h>
 #include <osmocom/gsm/gsm23003.h>
 
+#include "mapping/bcd.h"
+
 #define DIGITS "0123456789"
-#define FILLER 0xf
 #define NATURE_MASK 0x70
 #define NATURE_INTERNATIONAL 0x10
 #define PLAN_E164 0x81 /* with the bit that says no extension follows */
-
-/* TBCD's a, b and c are written as the codes they stand at, as in struct number. */
-static const char tbcd_digits[] = DIGITS "*#CDE";
-
-static bool tbcd_decode(char *text, size_t size, const uint8_t *octets, size_t len)
-{
-	size_t count = 0;
-
-	for (size_t i = 0; i < 2 * len; i++) {
-		unsigned int nibble = i % 2 ? octets[i / 2] >> 4 : octets[i / 2] & 0xf;
-
-		if (nibble == FILLER)
-			continue;
-		if (count == size - 1) {
-			text[0] = '\0';
-			return false;
-		}
-		text[count++] = tbcd_digits[nibble];
-	}
-	text[count] = '\0';
-	return true;
-}
 
 static size_t tbcd_encode(uint8_t *octets, size_t size, const char *text)
 {
 	size_t count = strlen(text);
 
-	if (count > 2 * size || strspn(text, tbcd_digits) != count)
-		return 0;
-	for (size_t i = 0; i < count; i++) {
-		unsigned int nibble = strchr(tbcd_digits, text[i]) - tbcd_digits;
-
-		octets[i / 2] = i % 2 ? (octets[i / 2] & 0xf) | nibble << 4 : FILLER << 4 | nibble;
-	}
-	return (count + 1) / 2;
+	return count <= 2 * size && strspn(text, BCD_TBCD) == count ? bcd_encode(octets, text, BCD_TBCD, BCD_FILLER)
+								    : 0;
 }
 
 bool map_address_decode(struct number *number, const uint8_t *octets, size_t len)
@@ -58,8 +32,7 @@ bool map_address_decode(struct number *number, const uint8_t *octets, size_t len
 	if (len < 1 || len > MAP_ADDRESS_MAX)
 		return false;
 	international = (octets[0] & NATURE_MASK) == NATURE_INTERNATIONAL;
-	tbcd_decode(number->text + international, NUMBER_MAX_DIGITS + 1, octets + 1, len - 1);
-	if (international && number->text[1])
+	if (bcd_decode(number->text + international, octets + 1, 2 * (len - 1), BCD_TBCD) && international)
 		number->text[0] = '+';
 	return true;
 }
@@ -75,11 +48,12 @@ size_t map_address_encode(uint8_t octets[MAP_ADDRESS_MAX], const char *number)
 
 bool map_imsi_decode(char imsi[MOBILE_ID_SIZE], const uint8_t *octets, size_t len)
 {
-	if (len >= MAP_IMSI_MIN && len <= MAP_IMSI_MAX && tbcd_decode(imsi, MOBILE_ID_SIZE, octets, len) && imsi[0] &&
-	    !imsi[strspn(imsi, DIGITS)])
-		return true;
-	imsi[0] = '\0';
-	return false;
+	char digits[2 * MAP_IMSI_MAX + 1];
+	size_t count = len >= MAP_IMSI_MIN && len <= MAP_IMSI_MAX ? bcd_decode(digits, octets, 2 * len, BCD_TBCD) : 0;
+	bool valid = count && count < MOBILE_ID_SIZE && strspn(digits, DIGITS) == count;
+
+	osmo_strlcpy(imsi, valid ? digits : "", MOBILE_ID_SIZE);
+	return valid;
 }
 
 size_t map_imsi_encode(uint8_t octets[MAP_IMSI_MAX], const char *imsi)
@@ -96,7 +70,7 @@ bool map_cell_decode(char cell[EVENT_CELL_SIZE], const uint8_t *octets, size_t l
 	if (len != MAP_LAI_LEN && len != MAP_CELL_LEN)
 		return false;
 	for (size_t i = 0; i < 3; i++) /* only the third digit of the MNC may be a filler */
-		if ((octets[i] & 0xf) > 9 || (octets[i] >> 4 > 9 && (i != 1 || octets[i] >> 4 != FILLER)))
+		if ((octets[i] & 0xf) > 9 || (octets[i] >> 4 > 9 && (i != 1 || octets[i] >> 4 != BCD_FILLER)))
 			return false;
 	osmo_plmn_from_bcd(octets, &plmn);
 	used = snprintf(cell, EVENT_CELL_SIZE, "%03u-%0*u-%u", plmn.mcc, plmn.mnc_3_digits ? 3 : 2, plmn.mnc,

@@ -3,8 +3,9 @@
 
 #include <string.h>
 
+#include "mapping/bcd.h"
+
 #define EXTENSION 0x80 /* set on the last octet of a group */
-#define FILLER 0xf     /* ISUP's ST, and BCD's end mark */
 
 #define ISUP_HEADER 2
 #define ISUP_ODD 0x80
@@ -25,9 +26,6 @@
 #define Q931_SINGLE_OCTET 0x80
 #define Q931_DISPLAY 0x28
 
-static const char isup_digits[] = "0123456789A*#DE";
-static const char bcd_digits[] = "0123456789*#CDE";
-
 bool isup_number_fits(const OCTET_STRING_t *octets)
 {
 	return octets->size >= ISUP_HEADER && octets->size <= ISUP_HEADER + NUMBER_MAX_DIGITS / 2;
@@ -41,19 +39,9 @@ bool bcd_number_fits(const OCTET_STRING_t *octets)
 static bool digits_decode(struct number *number, bool international, const uint8_t *octets, size_t nibbles,
 			  const char *alphabet)
 {
-	char *digits = number->text + international;
-	size_t count = 0;
-
 	if (nibbles > NUMBER_MAX_DIGITS)
 		return false;
-	for (size_t i = 0; i < nibbles; i++) {
-		unsigned int nibble = (octets[i / 2] >> (i % 2 * 4)) & 0xf;
-
-		if (nibble != FILLER)
-			digits[count++] = alphabet[nibble];
-	}
-	digits[count] = '\0';
-	if (international && count)
+	if (bcd_decode(number->text + international, octets, nibbles, alphabet) && international)
 		number->text[0] = '+';
 	return true;
 }
@@ -72,7 +60,7 @@ static bool isup_decode(struct number *number, const OCTET_STRING_t *octets, int
 	if (nibbles && (header[0] & ISUP_ODD))
 		nibbles--;
 	return digits_decode(number, (header[0] & ISUP_NATURE) == ISUP_INTERNATIONAL, header + ISUP_HEADER, nibbles,
-			     isup_digits);
+			     BCD_ISUP);
 }
 
 bool isup_number_decode(struct number *number, const OCTET_STRING_t *octets)
@@ -97,7 +85,7 @@ bool bcd_number_decode(struct number *number, const OCTET_STRING_t *octets)
 	if (!octets || octets->size < 1)
 		return false;
 	return digits_decode(number, (octets->buf[0] & BCD_TYPE) == BCD_INTERNATIONAL, octets->buf + 1,
-			     2 * (size_t)(octets->size - 1), bcd_digits);
+			     2 * (size_t)(octets->size - 1), BCD_TBCD);
 }
 
 uint8_t q850_cause_decode(const OCTET_STRING_t *octets)
@@ -143,20 +131,15 @@ void q931_access_name_decode(char name[EVENT_NAME_SIZE], const OCTET_STRING_t *a
 static OCTET_STRING_t *digits_encode(size_t header, const char *digits, const char *alphabet, uint8_t filler)
 {
 	uint8_t octets[ISUP_HEADER + NUMBER_MAX_DIGITS / 2 + 1] = { 0 };
-	size_t count = strlen(digits);
 
-	for (size_t i = 0; i < count; i++)
-		octets[header + i / 2] |= (strchrnul(alphabet, digits[i]) - alphabet) << (i % 2 * 4);
-	if (count % 2)
-		octets[header + count / 2] |= filler << 4;
-	return asn1_new_octets(octets, header + (count + 1) / 2);
+	return asn1_new_octets(octets, header + bcd_encode(octets + header, digits, alphabet, filler));
 }
 
 static OCTET_STRING_t *isup_encode(const struct number *number, uint8_t nature, uint8_t indicators)
 {
 	bool international = number->text[0] == '+';
 	const char *digits = number->text + international;
-	OCTET_STRING_t *octets = digits_encode(ISUP_HEADER, digits, isup_digits, 0);
+	OCTET_STRING_t *octets = digits_encode(ISUP_HEADER, digits, BCD_ISUP, 0);
 
 	octets->buf[0] = (strlen(digits) % 2 ? ISUP_ODD : 0) | (international ? ISUP_INTERNATIONAL : nature);
 	octets->buf[1] = ISUP_E164 | indicators;
@@ -183,7 +166,7 @@ OCTET_STRING_t *bcd_number_encode(const struct number *number)
 
 	if (!number_known(number))
 		return NULL;
-	octets = digits_encode(1, number->text + international, bcd_digits, FILLER);
+	octets = digits_encode(1, number->text + international, BCD_TBCD, BCD_FILLER);
 	octets->buf[0] = EXTENSION | (international ? BCD_INTERNATIONAL : 0) | BCD_E164;
 	return octets;
 }

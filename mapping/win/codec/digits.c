@@ -5,6 +5,8 @@
 
 #include <osmocom/core/utils.h>
 
+#include "mapping/bcd.h"
+
 enum {
 	AT_TYPE,
 	AT_NATURE,
@@ -21,7 +23,6 @@ enum {
 #define PLAN_IP 14
 #define ENCODING_BCD 1
 #define ENCODING_IA5 2
-#define FILLER 0xf /* also ST */
 
 #define NAME_PRESENTATION 0x03
 #define NAME_ALLOWED 0x00
@@ -29,34 +30,6 @@ enum {
 #define NAME_NO_INDICATION 0x03
 #define NAME_UNAVAILABLE 0x10
 #define NAME_OF_CALLER 0x20
-
-static const char alphabet[] = "0123456789ABC*#";
-
-static void nibbles_decode(char *text, const uint8_t *bcd, size_t count)
-{
-	for (size_t i = 0; i < count; i++) {
-		unsigned int nibble = bcd[i / 2] >> (i % 2 * 4) & 0xf;
-
-		if (nibble != FILLER)
-			*text++ = alphabet[nibble];
-	}
-	*text = '\0';
-}
-
-/* `bcd` is zeroed. Returns its length. */
-static size_t nibbles_encode(uint8_t *bcd, const char *text)
-{
-	size_t count = strlen(text);
-
-	for (size_t i = 0; i < count; i++) {
-		const char *found = strchr(alphabet, text[i]);
-
-		bcd[i / 2] |= (found ? found - alphabet : FILLER) << (i % 2 * 4);
-	}
-	if (count % 2)
-		bcd[count / 2] |= FILLER << 4;
-	return (count + 1) / 2;
-}
 
 /* Text such as "Private", which a switch may put here for the handset to show, is no number. */
 static void ia5_decode(struct number *number, const uint8_t *characters, size_t count)
@@ -97,7 +70,7 @@ const char *win_digits_decode(struct win_digits *digits, struct asn1_bytes octet
 	if (count > NUMBER_MAX_DIGITS)
 		return "it has more digits than any number";
 	if (encoding == ENCODING_BCD)
-		nibbles_decode(digits->number.text, in + AT_DIGITS, count);
+		bcd_decode(digits->number.text, in + AT_DIGITS, count, BCD_ANSI41);
 	else
 		ia5_decode(&digits->number, in + AT_DIGITS, count);
 	if (in[AT_NATURE] & NATURE_INTERNATIONAL)
@@ -115,19 +88,19 @@ struct asn1_bytes win_digits_encode(enum win_digits_type type, const struct numb
 	out[AT_NATURE] = (international ? NATURE_INTERNATIONAL : 0) | (restricted ? NATURE_RESTRICTED : 0);
 	out[AT_PLAN] = PLAN_TELEPHONY << 4 | ENCODING_BCD;
 	out[AT_COUNT] = strlen(text);
-	return (struct asn1_bytes){ out, AT_DIGITS + nibbles_encode(out + AT_DIGITS, text) };
+	return (struct asn1_bytes){ out, AT_DIGITS + bcd_encode(out + AT_DIGITS, text, BCD_ANSI41, BCD_FILLER) };
 }
 
 void win_bcd_decode(char text[MOBILE_ID_SIZE], struct asn1_bytes octets)
 {
-	nibbles_decode(text, octets.data, OSMO_MIN(2 * octets.len, MOBILE_ID_SIZE - 1));
+	bcd_decode(text, octets.data, OSMO_MIN(2 * octets.len, MOBILE_ID_SIZE - 1), BCD_ANSI41);
 }
 
 struct asn1_bytes win_bcd_encode(const char *text)
 {
 	uint8_t *out = asn1_new(strlen(text) / 2 + 1);
 
-	return (struct asn1_bytes){ out, nibbles_encode(out, text) };
+	return (struct asn1_bytes){ out, bcd_encode(out, text, BCD_ANSI41, BCD_FILLER) };
 }
 
 bool win_name_decode(char name[EVENT_NAME_SIZE], struct asn1_bytes octets)
