@@ -4,9 +4,10 @@
 
 #include "mapping/win/internal.h"
 
-static struct win_query *query_find(struct win_query *query, enum tcap_side from, int16_t invoke_id)
+/* A result may leave its id out: it then answers the last invoke. */
+static struct win_query *query_find(struct win_query *query, enum tcap_side from, const struct tcap_component *answer)
 {
-	while (query && (query->from != from || query->invoke_id != invoke_id))
+	while (query && (query->from != from || (answer->has_id && query->invoke_id != answer->id)))
 		query = query->next;
 	return query;
 }
@@ -52,8 +53,7 @@ struct win_query *win_query_note(const struct win_component *invoke)
 struct win_query *win_query_find(const struct win_component *answer)
 {
 	const struct tcap_indication *ind = answer->msg->ind;
-	enum tcap_side invoker = ind->from == TCAP_INITIATOR ? TCAP_RESPONDER : TCAP_INITIATOR;
-	struct win_query *query = query_find(ind->dialogue->user, invoker, answer->tcap->id);
+	struct win_query *query = query_find(ind->dialogue->user, tcap_other_side(ind->from), answer->tcap);
 
 	return query && query->operation == answer->operation ? query : NULL;
 }

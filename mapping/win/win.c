@@ -101,13 +101,17 @@ static void win_receive(void *state, const struct mapper_msg *msg)
 		win_answers_send(&answers, msg->ind);
 }
 
-static void win_closed(__attribute__((unused)) void *state, struct tcap_dialogue *dialogue,
-		       __attribute__((unused)) enum tcap_close_cause cause)
+static void win_closed(void *state, struct tcap_dialogue *dialogue, enum tcap_close_cause cause)
 {
 	struct win_request *request = win_request_held(dialogue);
+	struct win *win = state;
 
 	if (request)
 		win_request_drop(request);
+	if (cause != TCAP_CLOSED_ABORTED)
+		return;
+	for (const struct win_query *query = dialogue->user; query; query = query->next)
+		mobility_deny(mapper_mobility(win->mapper), query->ticket);
 }
 
 static void win_tick(void *state, int64_t now)

@@ -55,6 +55,32 @@ TEST(a_denial_or_an_error_gives_nothing)
 	assert_happened("");
 }
 
+TEST(nor_does_an_abort)
+{
+	struct win_values mobile = mobile_at(1);
+
+	registers(1);
+	happened[0] = '\0';
+	msc_queries(WIN_OP_REGISTRATION_NOTIFICATION, &mobile);
+	deliver(false, (struct tcap_msg){ .type = TCAP_ABORT, .dtid = net.tid });
+	pass(MINUTE);
+	assert_happened("");
+}
+
+TEST(a_result_need_not_name_its_invoke)
+{
+	struct win_values mobile = mobile_at(1);
+	const struct tcap_component result = { .type = TCAP_RESULT,
+					       .parameter =
+						       win_result_encode(WIN_OP_REGISTRATION_NOTIFICATION, &profile) };
+
+	net.uncaptured = MALFORMED;
+	msc_queries(WIN_OP_REGISTRATION_NOTIFICATION, &mobile);
+	deliver(false,
+		(struct tcap_msg){ .type = TCAP_END, .dtid = net.tid, .components = &result, .n_components = 1 });
+	assert_happened("REG " LINE " 12-1-5;");
+}
+
 TEST(without_a_result_it_is_raised_after_five_seconds)
 {
 	struct win_values mobile = mobile_at(1);
@@ -118,6 +144,8 @@ int main(void)
 		NETWORK_TEST(registrations_attach_and_move_a_mobile),
 		NETWORK_TEST(an_imsi_names_a_mobile_too_and_the_cell_is_cut_short),
 		NETWORK_TEST(a_denial_or_an_error_gives_nothing),
+		NETWORK_TEST(nor_does_an_abort),
+		NETWORK_TEST(a_result_need_not_name_its_invoke),
 		NETWORK_TEST(without_a_result_it_is_raised_after_five_seconds),
 		NETWORK_TEST(only_a_power_down_is_the_mobiles_own_doing),
 		NETWORK_TEST(a_cancellation_counts_unless_it_is_part_of_a_move),
