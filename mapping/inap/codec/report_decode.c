@@ -37,7 +37,9 @@ static void calling_decode(struct inap_parties *parties, const InNumber_t *calli
 static void forwarding_decode(struct inap_parties *parties, const InNumber_t *redirecting,
 			      const InNumber_t *original_called, const OCTET_STRING_t *redirection)
 {
-	parties->forwarded = redirecting || (redirection && original_called);
+	/* An empty redirecting party, all alone, is a switch's way of leaving it out. */
+	parties->forwarded =
+		redirecting ? redirecting->size || redirection || original_called : redirection && original_called;
 	isup_number_decode(&parties->redirecting, redirecting);
 	if (parties->forwarded && !number_known(&parties->redirecting))
 		isup_number_decode(&parties->redirecting, original_called);

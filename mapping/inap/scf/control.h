@@ -9,10 +9,9 @@
 #include "mapping/inap/scf/scf.h"
 
 #define REPLY_MAX 12
-
-/* A relationship that outlives a message runs exactly one of these. */
 #define CAP1_HOLD_S 8 /* it has no ResetTimer */
 
+/* A relationship that outlives a message runs exactly one of these. */
 enum control_timer {
 	TIMER_IDLE,	 /* until ActivityTest */
 	TIMER_EXPECTING, /* until the switch must have spoken */

@@ -101,6 +101,8 @@ TEST(a_forwarded_leg_belongs_to_the_forwarding_line)
 	assert_happened("OCI 2222;");
 	initial_dp(INAP_CS1, KEY CALLED_A CALLING AT_OCI "9d020310"); /* forwarded by a line that is not given */
 	assert_happened("skipped;");
+	initial_dp(INAP_CS1, KEY CALLED_A CALLING AT_OCI "9d00");
+	assert_happened("OCI " CALLER ";");
 	initial_dp(INAP_CS1, KEY CALLED_A CALLING "9c010c 9d0403101111");
 	assert_happened("TAA " CALLED ";");
 }
