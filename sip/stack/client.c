@@ -127,7 +127,7 @@ static void no_way_left(struct sip_client *client)
 	const int64_t t1 = stack_t1(client->stack), age = monotonic_now() - client->started;
 
 	stack_count(client->stack, STACK_UNREACHABLE);
-	if (!client->request.patient || age >= stack_transaction_timeout(client->stack)) {
+	if (!client->request.patient || client->too_large || age >= stack_transaction_timeout(client->stack)) {
 		finish(client, 503, NULL);
 		return;
 	}

@@ -200,7 +200,8 @@ enum stream_result route_send(struct sip_client *client, const struct text *mess
 	struct next_hop next;
 	bool may_connect;
 
-	if (client->flow.transport == SIP_UDP && message->len > DATAGRAM_MOST)
+	client->too_large = client->flow.transport == SIP_UDP && message->len > DATAGRAM_MOST;
+	if (client->too_large)
 		return STREAM_FAILED;
 	if (stack->wire) {
 		stack->wire(&client->flow, message->data, message->len);

@@ -54,6 +54,7 @@ struct sip_client {
 	enum client_way way;
 	unsigned int target; /* which of the next hop's addresses */
 	bool has_other_targets;
+	bool too_large; /* for a datagram: waiting will not mend that, and its owner may have a shorter one */
 	struct sip_flow flow;
 	uint8_t contact; /* the listener that Contact names */
 	char strings[];
