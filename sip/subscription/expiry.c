@@ -52,6 +52,7 @@ void subscriptions_expire(struct notifier *notifier)
 		return;
 	for (int i = 0; i < AT_ONCE && (due = deadlines_pop(&table->expiries, now)); i++)
 		expire(container_of(due, struct subscription, expiry));
-	table->expire_again_at =
-		now + (sip_client_count(notifier->stack) > UNANSWERED_MANY ? PAUSE_WHILE_UNANSWERED : PAUSE);
+	/* A turn that came late is made up for, once. */
+	table->expire_again_at = OSMO_MAX(table->expire_again_at, now - PAUSE) +
+				 (sip_client_count(notifier->stack) > UNANSWERED_MANY ? PAUSE_WHILE_UNANSWERED : PAUSE);
 }
