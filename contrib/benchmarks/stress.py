@@ -6,6 +6,8 @@ import time
 from benchmarks.servers import Bench, Gateway, finish_load, start_floor
 
 CALL_RATE = 3000
+# Enough to fill, in the first third, the bounded table of WIN calls whose end is never shown.
+SOAK_RATE = 1000
 ELSEWHERE = 50_000_000  # lines that nobody watches
 MEGABYTE = 1e6
 
@@ -82,7 +84,7 @@ def soak(bench: Bench) -> None:
     assert gateway.stp
     faithful = gateway.start_load(local=bench.new_address(), subscribes=1, kind="all", linger=seconds + 15)
     switch = subprocess.Popen([bench.build / "spirits", "sim", "--stp", f"{gateway.stp.address}:5000", "--quiet",
-                               "--calls", str(300 * seconds), "--rate", "300", "--pause", "200ms",
+                               "--calls", str(SOAK_RATE * seconds), "--rate", str(SOAK_RATE), "--pause", "200ms",
                                "--line", "2020000000", "--lines", str(lines)])
     bench.stack.callback(switch.kill)
     memory: list[float] = []
