@@ -44,8 +44,9 @@ TEST(reads_every_usual_shape)
 	assert_both_listed(LOAD("2025550001,2025550143\n001010123456789,+447700900123"));
 	assert_both_listed(LOAD("\xef\xbb\xbfMIN;Number\r\n;\r\n\r\n2025550001;(202) 555-0143\r\n"
 				"1010123456789;+44 7700 900123\r\n"));
-	assert_both_listed(LOAD("Mobiles, as of 2026-12-21\n\nName\tMSISDN\tIMSI\tMIN\n\"Doe, J\"\t202.555.0143\t\t2025550001\n"
-				"Roe\t=\"+447700900123\"\t'001010123456789\t\n"));
+	assert_both_listed(
+		LOAD("Mobiles, as of 2026-12-21\n\nName\tMSISDN\tIMSI\tMIN\n\"Doe, J\"\t202.555.0143\t\t2025550001\n"
+		     "Roe\t=\"+447700900123\"\t'001010123456789\t\n"));
 	assert_both_listed(LOAD(",2025550001,,2025550143\n,001010123456789,,+447700900123\n"));
 	assert_both_listed(LOAD("sep=|\n# exported 20261221\n2025550001|2025550143\n2025550001|2025550143\n"
 				"001010123456789|+447700900123\n"));
