@@ -5,7 +5,6 @@ Run it once, when a format is new, and never again for that format: the file sta
 needs the package faketime, since the subscriptions are dated in 2080 so that they have not expired.
 """
 import json
-import os
 import shutil
 import sys
 import tempfile
@@ -14,6 +13,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
 
 from harness import hlr as mobile  # noqa: E402
+from harness.future import in_2080  # noqa: E402
 from harness.gateway import Gateway  # noqa: E402
 from harness.sip import Client, spirits_body  # noqa: E402
 from harness.stp import Stp  # noqa: E402
@@ -39,12 +39,10 @@ def subscribe_all(alice, hlr):
 
 
 def main(name):
-    future = {"LD_PRELOAD": str(next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"))),
-              "FAKETIME": "@2080-01-01 00:00:00", "DONT_FAKE_MONOTONIC": "1", "FAKETIME_FORCE_MONOTONIC_FIX": "0"}
     with tempfile.TemporaryDirectory() as folder, Stp(folder) as stp, stp.switch() as peer:
         gateway = Gateway(folder, "source sigtran 0\nstate-file {folder}/state.db\n" + mobile.LINES, top=stp.cs7)
         try:
-            gateway.start(env={**os.environ, **future}).wait_log(r"link gw .* is up")
+            gateway.start(env=in_2080()).wait_log(r"link gw .* is up")
             with Client(gateway) as alice:
                 subscriptions = subscribe_all(alice, mobile.Hlr(peer))
         finally:

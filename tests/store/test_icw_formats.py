@@ -3,7 +3,6 @@
 To write the file of a new format, once, run this as a program: test_icw_formats.py tests/store/icw-format-N.db
 That needs the package faketime, since the records are dated in 2080 so that they have not expired.
 """
-import os
 import shutil
 import sys
 import tempfile
@@ -15,6 +14,7 @@ if __name__ == "__main__":
     sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
 
 from harness import icw  # noqa: E402
+from harness.future import in_2080  # noqa: E402
 from harness.gateway import Gateway  # noqa: E402
 from harness.sip import Client  # noqa: E402
 
@@ -42,11 +42,9 @@ def test_call_waitings_records_open_whole(tmp_path, stored):
 
 
 def write(path):
-    future = {"LD_PRELOAD": str(next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"))),
-              "FAKETIME": "@2080-01-01 00:00:00", "DONT_FAKE_MONOTONIC": "1", "FAKETIME_FORCE_MONOTONIC_FIX": "0"}
     with tempfile.TemporaryDirectory() as folder, icw.network(folder, LINES) as network:
         network.gateway.stop()
-        gateway = network.gateway.start(env={**os.environ, **future})
+        gateway = network.gateway.start(env=in_2080())
         with Client(gateway) as phone, icw.Page(gateway) as page:
             icw.online(phone, LINE, Contact=CONTACT, Path="<sip:192.0.2.2;lr>", Call_ID="stored", cseq=10)
             page.log_in()
