@@ -33,7 +33,7 @@ struct slot {
 struct nonces {
 	EVP_CIPHER_CTX *cipher;
 	uint64_t next_serial;
-	struct slot *slots; /* from calloc(), which leaves their pages untouched until they are needed */
+	struct slot *slots;
 };
 
 static int nonces_destroy(struct nonces *nonces)
@@ -51,8 +51,10 @@ struct nonces *nonces_alloc(void *ctx)
 	OSMO_ASSERT(nonces);
 	nonces->cipher = EVP_CIPHER_CTX_new();
 	nonces->next_serial = SLOTS;
-	nonces->slots = calloc(SLOTS, sizeof(*nonces->slots));
+	nonces->slots = malloc(SLOTS * sizeof(*nonces->slots));
 	OSMO_ASSERT(nonces->cipher && nonces->slots);
+	/* Takes the pages now. Left to calloc(), they would come one by one for hours, and look like a leak. */
+	explicit_bzero(nonces->slots, SLOTS * sizeof(*nonces->slots));
 	OSMO_ASSERT(RAND_priv_bytes(key, sizeof(key)) == 1);
 	OSMO_ASSERT(EVP_EncryptInit_ex2(nonces->cipher, EVP_aes_128_ecb(), key, NULL, NULL));
 	OPENSSL_cleanse(key, sizeof(key));
