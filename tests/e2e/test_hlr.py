@@ -53,6 +53,7 @@ def test_the_first_subscription_switches_on_and_the_last_off_across_a_crash(tmp_
 
         gateway.kill()
         gateway.start().wait_log(r"link gw .* is up")
+        hlr.peer.ping()  # by now the STP has also read the acknowledgement, and routes to the gateway
         hlr.note_attach(1, OURS)
         assert first.notify().events[0]["Cell-ID"] == "001-01-1-2"
         other.unsubscribe()
@@ -108,6 +109,7 @@ def test_tshark_reads_the_simulated_hlr(tmp_path, stp):
     ask = wire.ber(0x30, identity, bytes.fromhex("a103 830107"), wire.ber(0x82, scf))
     with stp.switch("gw") as peer, sim.live(stp, "--hlr", "--duration", "60s") as live:
         assert "playing the HLR" in live.process.stderr.readline()
+        peer.ping()  # by now the STP has also read the simulator's acknowledgement, and routes to it
         scf_side = mobile.Hlr(peer)
         for code, argument in ((mobile.INTERROGATION, ask), (mobile.MODIFICATION, switch_on)):
             peer.send(wire.udt(mobile.begin(code, mobile.ANY_TIME_INFO_HANDLING, code, argument),

@@ -161,6 +161,7 @@ def test_console_may_restart_and_delete_an_asp(tmp_path):
         before = len(gateway.log())
         gateway.console.run("configure terminal", "cs7 instance 0", "asp gw 5000 0 ipa", "exit", "end")
         gateway.wait_log("link gw .* is up", before)
+        switch.ping()
         switch.call(1)
         gateway.console.run("configure terminal", "cs7 instance 0", "no asp gw", "end")
         assert gateway.get("/healthz")[0] == 503
