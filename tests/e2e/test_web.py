@@ -219,7 +219,7 @@ def test_chromium_logs_in_sees_a_pop_up_and_forwards_the_call(tmp_path):
         browser.wait_text("#log", "<i>Eve</i>")
 
         network.gateway.console.configure("user alice", "allow 404* control")
-        browser.command("Page.reload")
+        browser.reload()
         browser.type("#add-line input", "404 555 0100")
         browser.click("#add-line button")
         browser.wait_text("#no-log")
