@@ -1,6 +1,5 @@
 """Headless Chromium, driven through its DevTools pipe with real clicks and keys. It resolves no names."""
 import base64
-import contextlib
 import itertools
 import json
 import os
@@ -73,12 +72,10 @@ class Browser:
 
     def reload(self):
         """Returns once the new page has loaded: until then, input would still go to the old one."""
-        def loaded():
-            with contextlib.suppress(AssertionError):  # there is no page to ask while they change places
-                return self.evaluate("!window.stale && document.readyState == 'complete'")
-        self.evaluate("window.stale = true")
+        self.command("Page.enable")
         self.command("Page.reload")
-        wait_for(loaded, "the page to reload", 60)
+        while self._read().get("method") != "Page.loadEventFired":
+            pass
 
     def resize(self, width, height):
         self.command("Emulation.setDeviceMetricsOverride", width=width, height=height, deviceScaleFactor=1,
