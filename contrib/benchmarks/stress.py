@@ -1,5 +1,4 @@
 """The rows that watch how the gateway behaves under a steady load, too much load, and a long one."""
-import statistics
 import subprocess
 import time
 
@@ -112,7 +111,6 @@ def soak(bench: Bench) -> None:
     bench.show("of those, counted as dropped", [dropped], "")
     bench.show("unaccounted for", [abs(counters["delivery_matched"] - received - dropped)], "", most=0)
     bench.show("the switch's exit status", [switch.returncode], "", most=0)
-    bench.show("memory in the middle third", memory[third:2 * third] or memory, "MB")
+    # Until then, tables whose entries live five minutes are still filling.
     bench.show("memory in the last third", memory[-third:], "MB")
-    bench.show("growth", [statistics.median(memory[-third:]) - statistics.median(memory[third:2 * third] or memory)],
-               "MB", most=1)
+    bench.show("its spread", [max(memory[-third:]) - min(memory[-third:])], "MB", most=1)
