@@ -19,6 +19,7 @@
 
 #include "gw/log.h"
 #include "gw/wait.h"
+#include "tcap/clock.h"
 #include "tcap/table.h"
 
 #define DRAIN_MAX (2 * SECOND)
@@ -40,14 +41,6 @@ int gateway_fail(const struct gateway *gateway, int status, unsigned int line, c
 	va_end(args);
 	fputc('\n', stderr);
 	return status;
-}
-
-int64_t gateway_now(void)
-{
-	struct timespec now;
-
-	osmo_clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * SECOND + now.tv_nsec / 1000;
 }
 
 static const struct config *running_config(void *priv)
@@ -180,7 +173,7 @@ static void wake(__attribute__((unused)) void *priv)
 
 static void drain_parts(struct gateway *gateway)
 {
-	int64_t deadline = gateway_now() + DRAIN_MAX;
+	int64_t deadline = clock_now() + DRAIN_MAX;
 	struct osmo_timer_list poll = { .cb = wake };
 
 	for (size_t i = gateway->parts_started; i-- > 0;) {
@@ -190,7 +183,7 @@ static void drain_parts(struct gateway *gateway)
 	do {
 		osmo_timer_schedule(&poll, 0, DRAIN_POLL);
 		turn(gateway, &(struct wait){ 0 });
-	} while (busy(gateway) && gateway_now() < deadline);
+	} while (busy(gateway) && clock_now() < deadline);
 	osmo_timer_del(&poll);
 }
 

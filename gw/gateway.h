@@ -73,9 +73,6 @@ extern const struct gateway_part *const gateway_parts[];
 int gateway_fail(const struct gateway *gateway, int status, unsigned int line, const char *format, ...)
 	__attribute__((format(printf, 4, 5)));
 
-/* Microseconds on the monotonic clock. */
-int64_t gateway_now(void);
-
 /* Takes `config` over, serves until a signal ends it, and returns the exit status. */
 int gateway_run(void *ctx, struct config *config);
 

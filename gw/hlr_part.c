@@ -11,6 +11,7 @@
 #include "gw/store/sqlite_store.h"
 #include "mapping/map/codes.h"
 #include "sip/notifier.h"
+#include "tcap/clock.h"
 #include "tcap/sccp/address.h"
 
 #define TICK (10 * MSEC)
@@ -53,7 +54,7 @@ static void on_timer(void *priv)
 
 	/* Shutdown ends our dialogues, which must not pass for the HLR's refusal. */
 	if (!gateway->stopping &&
-	    hlr_marks_tick(hlr->marks, gateway_now(), hlr->link->driver->state(hlr->link) == SOURCE_UP))
+	    hlr_marks_tick(hlr->marks, clock_now(), hlr->link->driver->state(hlr->link) == SOURCE_UP))
 		osmo_timer_schedule(&hlr->timer, 0, TICK);
 }
 
@@ -137,7 +138,7 @@ static int start(struct gateway *gateway)
 	gateway->hlr = talloc_zero(gateway, struct hlr);
 	gateway->hlr->link = link;
 	gateway->hlr->marks = hlr_marks_create(gateway->hlr, gateway->mapper, &settings, &hooks);
-	if (gateway->store && store_restore_marks(gateway->store, gateway->hlr->marks, gateway_now())) {
+	if (gateway->store && store_restore_marks(gateway->store, gateway->hlr->marks, clock_now())) {
 		stop(gateway);
 		return gateway_fail(gateway, EXIT_FAILURE, 0, "cannot restore the marks in the HLR");
 	}

@@ -9,6 +9,7 @@
 #include "gw/directory_file.h"
 #include "gw/log.h"
 #include "gw/store/mobile_records.h"
+#include "tcap/clock.h"
 
 struct mobiles {
 	struct stat directory; /* of the file when it was loaded */
@@ -53,7 +54,7 @@ static int start(struct gateway *gateway)
 	if (!configure(gateway))
 		return gateway_fail(gateway, EXIT_BAD_CONFIG, config_line_of(gateway->config, "directory"),
 				    "the directory is of no use");
-	if (gateway->store && store_follow_mobility(gateway->store, mapper_mobility(gateway->mapper), gateway_now()))
+	if (gateway->store && store_follow_mobility(gateway->store, mapper_mobility(gateway->mapper), clock_now()))
 		return gateway_fail(gateway, EXIT_FAILURE, 0, "cannot restore the mobiles");
 	return 0;
 }

@@ -13,6 +13,7 @@
 #include "mapping/protocol.h"
 #include "mapping/scp/server.h"
 #include "sip/icw/icw.h"
+#include "tcap/clock.h"
 #include "tcap/counters.h"
 #include "tcap/log.h"
 
@@ -124,7 +125,7 @@ static int on_readable(struct osmo_fd *socket, __attribute__((unused)) unsigned 
 		else if (!(peer = peer_of(link, &source, datagram)))
 			rate_ctr_inc2(link->counters, CTR_STRANGER);
 		else
-			scp_server_receive(peer->server, datagram, gateway_now());
+			scp_server_receive(peer->server, datagram, clock_now());
 	}
 	return 0;
 }
@@ -133,10 +134,10 @@ static void peer_log_state(struct peer *peer)
 {
 	char address[SIP_ADDRESS_SIZE];
 
-	if (peer->logged_bound == scp_server_is_bound(peer->server) || gateway_now() < peer->quiet_until)
+	if (peer->logged_bound == scp_server_is_bound(peer->server) || clock_now() < peer->quiet_until)
 		return;
 	peer->logged_bound = !peer->logged_bound;
-	peer->quiet_until = gateway_now() + SECOND;
+	peer->quiet_until = clock_now() + SECOND;
 	LOGP(DSS7, LOGL_NOTICE, "the link from the SCP at %s is %s\n", sip_address_format(address, &peer->address),
 	     peer->logged_bound ? "bound" : "closed");
 }
@@ -146,7 +147,7 @@ static void on_tick(void *priv)
 	struct scp_link *link = priv;
 
 	for (size_t i = 0; i < link->peer_count; i++) {
-		scp_server_tick(link->peers[i].server, gateway_now());
+		scp_server_tick(link->peers[i].server, clock_now());
 		peer_log_state(&link->peers[i]);
 	}
 	osmo_timer_schedule(&link->tick, 0, TICK);

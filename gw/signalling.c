@@ -11,6 +11,7 @@
 #include "mapping/mapper.h"
 #include "sip/icw/icw.h"
 #include "sip/notifier.h"
+#include "tcap/clock.h"
 #include "tcap/log.h"
 
 #define PROBLEMS_LOGGED 20 /* in each period */
@@ -27,7 +28,7 @@ struct signalling {
 
 int64_t signalling_now(const struct signalling *signalling)
 {
-	return gateway_now() + signalling->skew;
+	return clock_now() + signalling->skew;
 }
 
 void signalling_skip(struct signalling *signalling, int64_t microseconds)
@@ -39,7 +40,7 @@ void signalling_receive(struct signalling *signalling, struct sccp_unitdata *uni
 {
 	struct gateway *gateway = signalling->gateway;
 
-	signalling->asked = gateway_now();
+	signalling->asked = clock_now();
 	unitdata->stamp.now = signalling->asked + signalling->skew;
 	trace_begin(gateway->trace, unitdata);
 	mapper_receive(gateway->mapper, unitdata);
@@ -50,7 +51,7 @@ void signalling_receive(struct signalling *signalling, struct sccp_unitdata *uni
 void signalling_problem(struct signalling *signalling, const char *source, const struct ss7_stamp *stamp,
 			const char *cause)
 {
-	int64_t now = gateway_now();
+	int64_t now = clock_now();
 	char frame[32] = "";
 
 	signalling->gateway->totals.decode_errors++;
@@ -119,7 +120,7 @@ static void on_send(void *priv, const struct sccp_unitdata *unitdata)
 	source_send(unitdata);
 	trace_answer(gateway->trace, unitdata);
 	if (signalling->asked)
-		histogram_add(&gateway->totals.answer_time, gateway_now() - signalling->asked);
+		histogram_add(&gateway->totals.answer_time, clock_now() - signalling->asked);
 	signalling->asked = 0;
 }
 

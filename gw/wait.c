@@ -6,6 +6,7 @@
 #include <osmocom/core/select.h>
 
 #include "gw/gateway.h"
+#include "tcap/clock.h"
 
 #define GATHER_US 500
 #define WORTH_IT_US 80 /* of work: several messages */
@@ -17,9 +18,9 @@ static void gather(struct wait *wait)
 	int64_t start;
 
 	usleep(GATHER_US);
-	start = gateway_now();
+	start = clock_now();
 	wait->step = osmo_select_main_ctx(1) ? WAIT_DRAIN : WAIT_BLOCK;
-	wait->poor_gatherings = gateway_now() - start < WORTH_IT_US ? wait->poor_gatherings + 1 : 0;
+	wait->poor_gatherings = clock_now() - start < WORTH_IT_US ? wait->poor_gatherings + 1 : 0;
 	/* Traffic is light, or a peer sends each message only after our answer to the last. */
 	if (wait->poor_gatherings == POOR_IN_A_ROW)
 		*wait = (struct wait){ .plain_turns = PLAIN_TURNS };

@@ -1,4 +1,5 @@
 libtcap_a_SOURCES += \
+	tcap/clock.c tcap/clock.h \
 	tcap/codec/ansi.c \
 	tcap/codec/itu.c \
 	tcap/codec/itu_portion.c \

@@ -12,6 +12,7 @@
 #include "gw/signalling.h"
 #include "gw/source/source.h"
 #include "tcap/capture/capture.h"
+#include "tcap/clock.h"
 #include "tcap/log.h"
 #include "tcap/table.h"
 
@@ -68,7 +69,7 @@ static void release_due(void *priv)
 {
 	struct tap *tap = priv;
 	struct delayed *delayed, *next;
-	int64_t now = gateway_now();
+	int64_t now = clock_now();
 
 	llist_for_each_entry_safe(delayed, next, &tap->delayed, entry) {
 		if (delayed->due > now && tap->delayed_count <= DELAYED_MAX) {
@@ -91,7 +92,7 @@ static void on_unitdata(void *priv, const struct sccp_unitdata *unitdata)
 		source_deliver(tap->source, unitdata);
 		return;
 	}
-	delayed->due = gateway_now() + BEHIND_LINK;
+	delayed->due = clock_now() + BEHIND_LINK;
 	delayed->unitdata = *unitdata;
 	delayed->unitdata.data = memcpy(delayed->data, unitdata->data, unitdata->len);
 	llist_add_tail(&delayed->entry, &tap->delayed);

@@ -11,6 +11,7 @@
 #include <osmocom/core/select.h>
 #include <osmocom/core/timer.h>
 
+#include "tcap/clock.h"
 #include "tcap/log.h"
 #include "tcap/table.h"
 
@@ -119,14 +120,6 @@ bool link_options_take(struct link_options *options, void *ctx, const struct com
 	return true;
 }
 
-int64_t link_clock(void)
-{
-	struct timespec now;
-
-	osmo_clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * SECOND + now.tv_nsec / 1000;
-}
-
 static void wake(__attribute__((unused)) void *priv)
 {
 }
@@ -134,7 +127,7 @@ static void wake(__attribute__((unused)) void *priv)
 void link_loop_step(int64_t deadline)
 {
 	struct osmo_timer_list timer = { .cb = wake };
-	int64_t wait = OSMO_MIN(deadline - link_clock(), HOUR);
+	int64_t wait = OSMO_MIN(deadline - clock_now(), HOUR);
 
 	if (wait > 0)
 		osmo_timer_schedule(&timer, wait / SECOND, wait % SECOND);
@@ -144,7 +137,7 @@ void link_loop_step(int64_t deadline)
 
 struct link *link_options_connect(void *ctx, const struct link_options *options, const struct link_hooks *hooks)
 {
-	int64_t deadline = link_clock() + options->timeout;
+	int64_t deadline = clock_now() + options->timeout;
 	struct mtp_definition definition = options->mtp;
 	struct link *link;
 	char *error;
@@ -160,7 +153,7 @@ struct link *link_options_connect(void *ctx, const struct link_options *options,
 		command_fail("%s", error);
 		return NULL;
 	}
-	while (!mtp_is_up(link_mtp(link)) && link_clock() < deadline)
+	while (!mtp_is_up(link_mtp(link)) && clock_now() < deadline)
 		link_loop_step(deadline);
 	if (!mtp_is_up(link_mtp(link))) {
 		command_fail("no link: %s", mtp_describe(link, link_mtp(link)));
@@ -171,17 +164,17 @@ struct link *link_options_connect(void *ctx, const struct link_options *options,
 
 bool link_options_disconnect(struct link *link, const struct link_options *options)
 {
-	int64_t deadline = link_clock() + options->timeout;
+	int64_t deadline = clock_now() + options->timeout;
 	struct mtp *mtp = link_mtp(link);
 	bool flushed;
 
-	while (mtp_queued(mtp) && link_clock() < deadline)
+	while (mtp_queued(mtp) && clock_now() < deadline)
 		link_loop_step(deadline);
 	flushed = mtp_is_up(mtp) && !mtp_queued(mtp);
 	if (flushed) {
 		mtp_hang_up(mtp);
-		deadline = link_clock() + options->timeout;
-		while (mtp_is_up(mtp) && link_clock() < deadline)
+		deadline = clock_now() + options->timeout;
+		while (mtp_is_up(mtp) && clock_now() < deadline)
 			link_loop_step(deadline);
 		flushed = !mtp_is_up(mtp);
 	}

@@ -48,8 +48,5 @@ struct link *link_options_connect(void *ctx, const struct link_options *options,
 /* Runs the loop until the STP has read all that was sent, and frees the link. False, having said why, if it has not. */
 bool link_options_disconnect(struct link *link, const struct link_options *options);
 
-/* Microseconds on the clock of a link's stamps. */
-int64_t link_clock(void);
-
-/* Runs the loop once, waiting no later than `deadline` on link_clock(). */
+/* Runs the loop once, waiting no later than `deadline` on clock_now(). */
 void link_loop_step(int64_t deadline);

@@ -11,6 +11,7 @@
 #include "gw/tool/commands.h"
 #include "gw/tool/link_options.h"
 #include "tcap/capture/capture.h"
+#include "tcap/clock.h"
 #include "tcap/sccp/address.h"
 #include "tcap/table.h"
 
@@ -41,7 +42,7 @@ struct replay {
 	struct capture *capture;
 	const char *file;
 	int64_t first_stamp;
-	int64_t started; /* on link_clock(); 0 before the first message */
+	int64_t started; /* on clock_now(); 0 before the first message */
 	bool failed;
 	uint64_t sent;
 	uint64_t skipped;
@@ -87,7 +88,7 @@ static void wait_until_due(struct replay *replay, const struct ss7_stamp *stamp)
 	int64_t due;
 
 	if (!replay->started) {
-		replay->started = link_clock();
+		replay->started = clock_now();
 		replay->first_stamp = stamp->now;
 	}
 	if (replay->sent % READ_EVERY == 0)
@@ -95,7 +96,7 @@ static void wait_until_due(struct replay *replay, const struct ss7_stamp *stamp)
 	if (!replay->speed)
 		return;
 	due = replay->started + (int64_t)OSMO_MIN((stamp->now - replay->first_stamp) / replay->speed, 1e18);
-	while (link_clock() < due)
+	while (clock_now() < due)
 		link_loop_step(due);
 }
 
@@ -103,10 +104,10 @@ static void wait_until_due(struct replay *replay, const struct ss7_stamp *stamp)
 static bool wait_until_ready(struct replay *replay)
 {
 	const struct mtp *mtp = link_mtp(replay->link);
-	int64_t deadline = link_clock() + replay->options.timeout;
+	int64_t deadline = clock_now() + replay->options.timeout;
 
 	while (!mtp_is_up(mtp) || mtp_queued(mtp) >= QUEUE_TARGET) {
-		if (link_clock() >= deadline) {
+		if (clock_now() >= deadline) {
 			command_fail("the STP takes no more: %s", mtp_describe(replay->link, mtp));
 			return false;
 		}

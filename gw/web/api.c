@@ -5,6 +5,7 @@
 #include "gw/web/exchange.h"
 #include "gw/web/json.h"
 #include "sip/auth/auth.h"
+#include "tcap/clock.h"
 
 static void reply_account(struct http_request *request, const struct session *session)
 {
@@ -21,7 +22,7 @@ void web_login(struct http_request *request)
 
 	if (!body)
 		return;
-	result = auth_login(auth, name, json_text(body, "password") ?: "", request->peer, gateway_now());
+	result = auth_login(auth, name, json_text(body, "password") ?: "", request->peer, clock_now());
 	if (result == AUTH_LOGIN_LOCKED)
 		web_refuse(request, 429, "there were too many attempts: try again later");
 	else if (result != AUTH_LOGIN_OK)

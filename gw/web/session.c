@@ -9,6 +9,7 @@
 #include <osmocom/core/utils.h>
 
 #include "sip/auth/auth.h"
+#include "tcap/clock.h"
 #include "tcap/counters.h"
 
 #define COOKIE "spirits-session"
@@ -97,7 +98,7 @@ struct session *session_start(struct http_request *request, const struct user *u
 	session->credentials = credentials_hash(user);
 	INIT_LLIST_HEAD(&session->streams);
 	osmo_hexdump_buf(session->token, sizeof(session->token), secret, sizeof(secret), "", false);
-	table_add(&web->sessions, &session->entry, table_hash(session->token, SESSION_TOKEN_SIZE, 0), gateway_now());
+	table_add(&web->sessions, &session->entry, table_hash(session->token, SESSION_TOKEN_SIZE, 0), clock_now());
 	rate_ctr_inc2(web->counters, CTR_LOGINS);
 	set_cookie(request, session->token);
 	return session;
@@ -111,7 +112,7 @@ void session_log_out(struct http_request *request, struct session *session)
 
 void session_touch(struct session *session)
 {
-	table_touch(&session->web->sessions, &session->entry, gateway_now());
+	table_touch(&session->web->sessions, &session->entry, clock_now());
 }
 
 struct session *session_of(const struct http_request *request)
@@ -120,7 +121,7 @@ struct session *session_of(const struct http_request *request)
 	const char *token = http_cookie(request, COOKIE);
 	struct session *session;
 
-	table_expire(&web->sessions, gateway_now());
+	table_expire(&web->sessions, clock_now());
 	if (!token || strlen(token) + 1 != SESSION_TOKEN_SIZE)
 		return NULL;
 	table_for_each_possible(&web->sessions, session, entry, table_hash(token, SESSION_TOKEN_SIZE, 0)) {

@@ -10,6 +10,7 @@
 #include <osmocom/core/stats.h>
 #include <osmocom/core/timer.h>
 
+#include "tcap/clock.h"
 #include "tcap/sccp/address.h"
 #include "tcap/sccp/encode.h"
 #include "tcap/sccp/reassembly.h"
@@ -79,12 +80,9 @@ struct transfer {
 
 static struct ss7_stamp stamp_now(void)
 {
-	struct ss7_stamp stamp = { 0 };
-	struct timespec monotonic;
+	struct ss7_stamp stamp = { .now = clock_now() };
 
-	osmo_clock_gettime(CLOCK_MONOTONIC, &monotonic);
 	osmo_clock_gettime(CLOCK_REALTIME, &stamp.time);
-	stamp.now = monotonic.tv_sec * SECOND + monotonic.tv_nsec / 1000;
 	return stamp;
 }
 
@@ -219,7 +217,7 @@ static void segments_expire(void *priv)
 {
 	struct link *link = priv;
 
-	reassembly_expire(&link->segments, stamp_now().now);
+	reassembly_expire(&link->segments, clock_now());
 	if (link->segments.table.count)
 		osmo_timer_schedule(&link->expiry, 1, 0);
 }

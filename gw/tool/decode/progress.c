@@ -4,9 +4,9 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "tcap/clock.h"
 #include "tcap/table.h"
 
 #define INTERVAL (200 * MSEC)
@@ -18,11 +18,8 @@ static bool visible;
 
 bool progress_due(void)
 {
-	struct timespec clock;
-	int64_t now, due = next_due;
+	int64_t now = clock_now(), due = next_due;
 
-	clock_gettime(CLOCK_MONOTONIC, &clock);
-	now = clock.tv_sec * SECOND + clock.tv_nsec / 1000;
 	if (now < due)
 		return false;
 	next_due = now + INTERVAL;

@@ -7,6 +7,7 @@
 
 #include "gw/tool/sim/run/run.h"
 #include "tcap/capture/writer.h"
+#include "tcap/clock.h"
 
 #define SIGNAL_CHECK (200 * MSEC) /* a signal that comes just before the loop sleeps does not wake it */
 
@@ -85,15 +86,15 @@ static struct sim *live_sim(void *ctx, struct live *live, const struct sim_optio
 static void run(struct live *live, const struct sim_options *options)
 {
 	const struct sigaction action = { .sa_handler = on_signal, .sa_flags = SA_RESETHAND };
-	int64_t deadline = options->duration ? link_clock() + options->duration : INT64_MAX;
+	int64_t deadline = options->duration ? clock_now() + options->duration : INT64_MAX;
 
 	sigaction(SIGINT, &action, NULL);
 	sigaction(SIGTERM, &action, NULL);
 	if (options->plays_hlr)
 		command_warn("the link is up; playing the HLR");
 	sim_start(live->sim);
-	while (!stopped && link_clock() < deadline && (options->plays_hlr || !sim_done(live->sim))) {
-		link_loop_step(OSMO_MIN(deadline, link_clock() + SIGNAL_CHECK));
+	while (!stopped && clock_now() < deadline && (options->plays_hlr || !sim_done(live->sim))) {
+		link_loop_step(OSMO_MIN(deadline, clock_now() + SIGNAL_CHECK));
 		fflush(stdout);
 	}
 	sim_stop(live->sim);

@@ -12,6 +12,7 @@
 #include "gw/tool/sim/scene.h"
 #include "mapping/scp/client.h"
 #include "sip/stack/address.h"
+#include "tcap/clock.h"
 
 #define ACTIVITY_INTERVAL_MS 1000
 #define TICK (10 * MSEC)
@@ -106,7 +107,7 @@ static int on_readable(struct osmo_fd *socket, __attribute__((unused)) unsigned 
 	uint8_t data[SCP_DATAGRAM_MAX];
 
 	for (ssize_t len; (len = recv(socket->fd, data, sizeof(data), 0)) >= 0;)
-		scp_client_receive(scp->client, (struct asn1_bytes){ .data = data, .len = len }, link_clock());
+		scp_client_receive(scp->client, (struct asn1_bytes){ .data = data, .len = len }, clock_now());
 	return 0;
 }
 
@@ -134,7 +135,7 @@ static void start_call(struct scp *scp)
 					 .mode = STEP_REQUEST };
 	request->asked = sim_now();
 	report_signal(scp->report, &request->scene, request->asked);
-	table_add(&scp->requests, &request->entry, scp_client_request(scp->client, &call, link_clock()), 0);
+	table_add(&scp->requests, &request->entry, scp_client_request(scp->client, &call, clock_now()), 0);
 }
 
 static bool call_is_due(const struct scp *scp)
@@ -157,7 +158,7 @@ static void withdraw_overdue(struct scp *scp)
 		if (request->withdrawn)
 			continue;
 		request->withdrawn = abandons ? OUTCOME_ABANDONED : OUTCOME_TIMEOUT;
-		scp_client_abandon(scp->client, request->entry.hash, link_clock());
+		scp_client_abandon(scp->client, request->entry.hash, clock_now());
 	}
 }
 
@@ -165,21 +166,21 @@ static void withdraw_overdue(struct scp *scp)
 static bool run(struct scp *scp)
 {
 	const struct sim_options *options = scp->options;
-	int64_t deadline = options->duration ? link_clock() + options->duration : INT64_MAX;
-	int64_t last_open = link_clock();
+	int64_t deadline = options->duration ? clock_now() + options->duration : INT64_MAX;
+	int64_t last_open = clock_now();
 
-	while (!stopped && link_clock() < deadline &&
+	while (!stopped && clock_now() < deadline &&
 	       (scp->calls_begun < options->config.calls || scp->requests.count)) {
 		if (!scp->fault)
-			last_open = link_clock();
-		if (link_clock() - last_open > options->link.timeout)
+			last_open = clock_now();
+		if (clock_now() - last_open > options->link.timeout)
 			return false;
-		scp_client_tick(scp->client, link_clock());
+		scp_client_tick(scp->client, clock_now());
 		while (call_is_due(scp))
 			start_call(scp);
 		withdraw_overdue(scp);
 		fflush(stdout);
-		link_loop_step(link_clock() + TICK);
+		link_loop_step(clock_now() + TICK);
 	}
 	return true;
 }
