@@ -4,14 +4,9 @@ spirits_gw_SOURCES = gw/main.c
 libgw_a_SOURCES += \
 	gw/directory_file.c gw/directory_file.h \
 	gw/gateway.c gw/gateway.h \
-	gw/hlr_part.c gw/hlr_part.h \
 	gw/log.c gw/log.h \
-	gw/mobiles_part.c gw/mobiles_part.h \
-	gw/notifier_part.c gw/notifier_part.h \
 	gw/parts.c \
 	gw/wait.c gw/wait.h \
-	gw/scp_link.c gw/scp_link.h \
-	gw/signalling.c gw/signalling.h \
 	gw/stderr_log.c gw/stderr_log.h \
 	gw/text_file.c gw/text_file.h \
 	gw/vty.h
@@ -20,6 +15,7 @@ include gw/config/local.mk
 include gw/console/local.mk
 include gw/http/local.mk
 include gw/metrics/local.mk
+include gw/part/local.mk
 include gw/source/local.mk
 include gw/store/local.mk
 include gw/tool/local.mk

@@ -5,7 +5,7 @@
 #include <osmocom/core/talloc.h>
 
 #include "gw/console/command.h"
-#include "gw/signalling.h"
+#include "gw/part/signalling.h"
 #include "gw/source/source.h"
 #include "mapping/mapper.h"
 #include "mapping/mobility/mobility.h"

@@ -10,7 +10,7 @@
 
 #include "gw/metrics/exposition.h"
 #include "gw/metrics/pages.h"
-#include "gw/scp_link.h"
+#include "gw/part/scp_link.h"
 #include "gw/source/source.h"
 #include "mapping/mapper.h"
 #include "sip/notifier.h"

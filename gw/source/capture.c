@@ -7,7 +7,7 @@
 #include <osmocom/core/talloc.h>
 #include <osmocom/core/timer.h>
 
-#include "gw/signalling.h"
+#include "gw/part/signalling.h"
 #include "gw/source/reader.h"
 #include "gw/source/source.h"
 #include "mapping/mapper.h"

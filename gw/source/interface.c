@@ -9,7 +9,7 @@
 #include <osmocom/core/talloc.h>
 #include <osmocom/core/timer.h>
 
-#include "gw/signalling.h"
+#include "gw/part/signalling.h"
 #include "gw/source/source.h"
 #include "tcap/capture/capture.h"
 #include "tcap/clock.h"

@@ -5,7 +5,7 @@
 #include <osmocom/core/talloc.h>
 
 #include "asn1/arena.h"
-#include "gw/signalling.h"
+#include "gw/part/signalling.h"
 #include "gw/source/source.h"
 #include "mapping/mapper.h"
 #include "tcap/link/link.h"

@@ -3,7 +3,7 @@
 
 #include <osmocom/core/talloc.h>
 
-#include "gw/signalling.h"
+#include "gw/part/signalling.h"
 
 static const struct source_driver *const drivers[SOURCE_KIND_END] = {
 	[SOURCE_CAPTURE] = &capture_source_driver,

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "gw/signalling.h"
+#include "gw/part/signalling.h"
 
 #include <inttypes.h>
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "gw/scp_link.h"
+#include "gw/part/scp_link.h"
 
 #include <errno.h>
 #include <stdlib.h>

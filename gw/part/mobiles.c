@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "gw/mobiles_part.h"
+#include "gw/part/mobiles.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "gw/notifier_part.h"
+#include "gw/part/notifier.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -7,9 +7,9 @@
 #include <osmocom/core/talloc.h>
 
 #include "gw/config/section.h"
-#include "gw/hlr_part.h"
 #include "gw/log.h"
-#include "gw/scp_link.h"
+#include "gw/part/hlr.h"
+#include "gw/part/scp_link.h"
 #include "gw/store/sqlite_store.h"
 #include "mapping/mapper.h"
 #include "mapping/mobility/mobility.h"

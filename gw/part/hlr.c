@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "gw/hlr_part.h"
+#include "gw/part/hlr.h"
 
 #include <stdlib.h>
 
