@@ -11,8 +11,10 @@ enum disposition_action {
 };
 
 /* Q.850 */
+#define Q850_NO_ROUTE 3
 #define Q850_NORMAL_CLEARING 16
 #define Q850_USER_BUSY 17
+#define Q850_SUBSCRIBER_ABSENT 20
 #define Q850_CALL_REJECTED 21
 #define Q850_SERVICE_NOT_AVAILABLE 63
 

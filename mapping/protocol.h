@@ -70,6 +70,8 @@ struct follower {
 
 int64_t mapper_now(const struct mapper *mapper);
 uint64_t mapper_new_call(struct mapper *mapper);
+/* A table_hash() that is the same for every form of the number. */
+uint64_t mapper_line_hash(const struct mapper *mapper, const struct number *line, uint64_t seed);
 
 /* Raises an event of the message in hand: fills in its protocol, time and frame, and ignores it if the message is a
  * repeat. An event without a line is counted and skipped. */

@@ -14,6 +14,7 @@ libtcap_a_SOURCES += \
 	tcap/dialogue/stack.c tcap/dialogue/stack.h \
 	tcap/log.h \
 	tcap/message.h \
+	tcap/reassembly.c tcap/reassembly.h \
 	tcap/table.c tcap/table.h
 
 include tcap/capture/local.mk

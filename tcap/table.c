@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "tcap/table.h"
 
+#include <string.h>
 #include <sys/random.h>
 #include <talloc.h>
 #include <xxhash.h>
@@ -24,6 +25,11 @@ uint64_t table_hash(const void *key, size_t len, uint64_t seed)
 	if (!secret && getrandom(&secret, sizeof(secret), 0) != sizeof(secret))
 		secret = (uintptr_t)&secret;
 	return XXH3_64bits_withSeed(key, len, secret ^ seed);
+}
+
+uint64_t table_hash_text(const char *text, uint64_t seed)
+{
+	return table_hash(text, strlen(text), seed);
 }
 
 static void table_grow(struct table *table)

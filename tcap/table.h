@@ -48,6 +48,7 @@ void table_init(struct table *table, void *ctx, const struct table_config *confi
 
 /* Keyed for each process, so that traffic cannot aim at one bucket. Chain through `seed` for several fields. */
 uint64_t table_hash(const void *key, size_t len, uint64_t seed);
+uint64_t table_hash_text(const char *text, uint64_t seed);
 
 void table_add(struct table *table, struct table_entry *entry, uint64_t hash, int64_t now);
 /* Does nothing to an entry that is zeroed or already out. */

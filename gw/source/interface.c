@@ -3,9 +3,7 @@
 #include <pcap/pcap.h>
 #include <string.h>
 
-#include <osmocom/core/rate_ctr.h>
 #include <osmocom/core/select.h>
-#include <osmocom/core/stats.h>
 #include <osmocom/core/talloc.h>
 #include <osmocom/core/timer.h>
 
@@ -13,6 +11,7 @@
 #include "gw/source/source.h"
 #include "tcap/capture/capture.h"
 #include "tcap/clock.h"
+#include "tcap/counters.h"
 #include "tcap/log.h"
 #include "tcap/table.h"
 
@@ -234,7 +233,7 @@ static int source_open(struct source *source)
 		return gateway_fail(source->gateway, tap->bad_filter ? EXIT_BAD_CONFIG : EXIT_FAILURE, config->line,
 				    "source interface %s: %s", config->name, tap->fault);
 	tap->capture = capture_alloc(tap, &capture);
-	tap->counters = rate_ctr_group_alloc(tap, &counter_group, config - signalling->sources);
+	tap->counters = counters_create_at(tap, &counter_group, config - signalling->sources);
 	rate_ctr_group_set_name(tap->counters, config->name);
 	tap->behind_link = config_has_link(signalling);
 	INIT_LLIST_HEAD(&tap->delayed);
@@ -251,7 +250,6 @@ static void source_close(struct source *source)
 	tap_detach(tap);
 	osmo_timer_del(&tap->release);
 	osmo_timer_del(&tap->each_second);
-	rate_ctr_group_free(tap->counters);
 }
 
 static enum source_state source_state(const struct source *source)

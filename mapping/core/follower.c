@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The calls on which points can be armed, by line, so that a new subscription reaches a call in progress. */
-#include <string.h>
 
 #include "mapping/core/core.h"
 
@@ -21,15 +20,6 @@ struct event_wants mapper_wants(struct mapper *mapper, const struct number *line
 	if (mapper->config.role == ROLE_SCF && !mapper->shutting_down && mapper->hooks.wants && number_known(line))
 		mapper->hooks.wants(mapper->hooks.priv, line, &wants);
 	return wants;
-}
-
-/* The hash stands for the line: a collision costs only a needless look at a call. */
-static uint64_t line_hash(const struct mapper *mapper, const struct number *line)
-{
-	struct number normal;
-
-	number_normalise(&normal, line, &mapper->config.numbering);
-	return table_hash(normal.text, strlen(normal.text), 0);
 }
 
 static void follower_freshen(struct follower *follower)
@@ -55,7 +45,7 @@ void mapper_unfollow(struct mapper *mapper, struct follower *follower)
 void mapper_follow(struct mapper *mapper, struct follower *follower, const struct number *line)
 {
 	table_del(&mapper->followers.by_line, &follower->entry);
-	table_add(&mapper->followers.by_line, &follower->entry, line_hash(mapper, line), mapper->now);
+	table_add(&mapper->followers.by_line, &follower->entry, mapper_line_hash(mapper, line, 0), mapper->now);
 }
 
 void mapper_wants_changed(struct mapper *mapper, const struct number *line)
@@ -70,7 +60,8 @@ void mapper_wants_changed(struct mapper *mapper, const struct number *line)
 		followers->all_stale = true;
 		return;
 	}
-	hash = line_hash(mapper, line);
+	/* The hash stands for the line: a collision costs only a needless look at a call. */
+	hash = mapper_line_hash(mapper, line, 0);
 	table_for_each_possible(&followers->by_line, follower, entry, hash)
 		if (follower->entry.hash == hash)
 			follower_outdate(followers, follower);

@@ -173,3 +173,11 @@ int64_t mapper_now(const struct mapper *mapper)
 {
 	return mapper->now;
 }
+
+uint64_t mapper_line_hash(const struct mapper *mapper, const struct number *line, uint64_t seed)
+{
+	struct number normal;
+
+	number_normalise(&normal, line, &mapper->config.numbering);
+	return table_hash_text(normal.text, seed);
+}

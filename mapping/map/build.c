@@ -95,20 +95,6 @@ struct asn1_bytes map_build_update_location_result(const char *hlr)
 	return asn1_encode(&asn_DEF_MapUpdateLocationRes, &result);
 }
 
-struct asn1_bytes map_build_cancel_location(const struct map_subscriber *who, int version, bool withdrawn)
-{
-	MapImsi_t *imsi = map_imsi_new(who->imsi);
-	MapCancellation_t arg = { .identity.present = MapCancellation__identity_PR_imsi };
-
-	if (!put(&arg.identity.choice.imsi, imsi))
-		return nothing;
-	if (version < 3)
-		return asn1_encode(&asn_DEF_MapImsi, imsi);
-	arg.cancellationType = asn1_new_integer(withdrawn ? MapCancellation__cancellationType_subscriptionWithdraw
-							  : MapCancellation__cancellationType_updateProcedure);
-	return asn1_encode(&asn_DEF_MapCancellation, &arg);
-}
-
 static struct asn1_bytes build_interrogation(MapAddress_t *msisdn, const MapAddress_t *scf)
 {
 	const MapSubscriptionInterrogationArg_t arg = {

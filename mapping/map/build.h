@@ -28,8 +28,6 @@ struct asn1_bytes map_build_purge_ms(const struct map_subscriber *who, int versi
 /* Within an updateLocation dialogue it has no IMSI; alone, in MAP_SUBSCRIBER_DATA_MNGT, it must. */
 struct asn1_bytes map_build_insert_subscriber_data(const struct map_subscriber *who, bool with_imsi);
 struct asn1_bytes map_build_update_location_result(const char *hlr);
-/* In MAP_LOCATION_CANCELLATION. Version 2 cannot say whether the subscription is withdrawn or the mobile has moved. */
-struct asn1_bytes map_build_cancel_location(const struct map_subscriber *who, int version, bool withdrawn);
 
 /* A subscriber's M-CSI, in MAP_CONTEXT(MAP_ANY_TIME_INFO_HANDLING, 3) */
 

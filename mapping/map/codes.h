@@ -30,7 +30,6 @@ enum map_error {
 	MAP_SYSTEM_FAILURE = 34,
 	MAP_ATSI_NOT_ALLOWED = 60,
 	MAP_ATM_NOT_ALLOWED = 61,
-	MAP_INFORMATION_NOT_AVAILABLE = 62,
 };
 
 enum map_context {

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "mapping/map/marks.h"
 
-#include <string.h>
 #include <talloc.h>
 
 #include "mapping/log.h"
@@ -84,16 +83,11 @@ static const struct rate_ctr_desc counters[] = {
 
 static const struct rate_ctr_group_desc counter_group = COUNTER_GROUP("hlr", "Marks in the HLR", counters);
 
-static uint64_t number_hash(const struct number *number)
-{
-	return table_hash(number->text, strlen(number->text), 0);
-}
-
 static struct mark *mark_find(struct hlr_marks *marks, const struct number *number)
 {
 	struct mark *mark;
 
-	table_for_each_possible(&marks->table, mark, entry, number_hash(number))
+	table_for_each_possible(&marks->table, mark, entry, table_hash_text(number->text, 0))
 		if (number_equal(&mark->record.number, number))
 			return mark;
 	return NULL;
@@ -106,7 +100,7 @@ static struct mark *mark_add(struct hlr_marks *marks, const struct hlr_mark_reco
 	OSMO_ASSERT(mark);
 	*mark = (struct mark){ .marks = marks, .record = *record };
 	INIT_LLIST_HEAD(&mark->queue);
-	table_add(&marks->table, &mark->entry, number_hash(&record->number), 0);
+	table_add(&marks->table, &mark->entry, table_hash_text(record->number.text, 0), 0);
 	return mark;
 }
 

@@ -5,7 +5,6 @@
 #include <string.h>
 #include <talloc.h>
 
-#include <osmocom/core/stats.h>
 #include <osmocom/core/utils.h>
 
 #include "mapping/mobility/register.h"
@@ -39,13 +38,7 @@ static const struct osmo_stat_item_desc gauges[] = {
 	{ "mobiles", "Mobiles in the register", OSMO_STAT_ITEM_NO_UNIT, 1, 0 },
 };
 
-static const struct osmo_stat_item_group_desc gauge_group = {
-	.group_name_prefix = "mobility",
-	.group_description = "Register of mobiles",
-	.class_id = OSMO_STATS_CLASS_GLOBAL,
-	.num_items = ARRAY_SIZE(gauges),
-	.item_desc = gauges,
-};
+static const struct osmo_stat_item_group_desc gauge_group = COUNTER_GROUP("mobility", "Register of mobiles", gauges);
 
 void mobility_address(char address[MOBILE_NODE_SIZE], const struct sccp_addr *addr, uint32_t pc)
 {
@@ -320,7 +313,7 @@ void mobility_tick(struct mobility *mobility, int64_t now)
 	table_expire(&mobility->waiting, now);
 	table_expire(&mobility->overdue, now);
 	table_expire(&mobility->records, now);
-	osmo_stat_item_set(osmo_stat_item_group_get_item(mobility->gauges, 0), (int32_t)mobility->records.count);
+	gauge_set(mobility->gauges, 0, mobility->records.count);
 }
 
 void mobility_flush(struct mobility *mobility)
@@ -332,7 +325,6 @@ void mobility_flush(struct mobility *mobility)
 static int mobility_destroy(struct mobility *mobility)
 {
 	register_clear(mobility);
-	osmo_stat_item_group_free(mobility->gauges);
 	return 0;
 }
 
@@ -347,8 +339,7 @@ struct mobility *mobility_alloc(void *ctx, void (*raise)(void *priv, struct even
 	mobility->raise = raise;
 	mobility->priv = priv;
 	mobility->counters = counters_create(mobility, &counter_group);
-	mobility->gauges = osmo_stat_item_group_alloc(mobility, &gauge_group, 0);
-	OSMO_ASSERT(mobility->gauges);
+	mobility->gauges = gauges_create(mobility, &gauge_group);
 	table_init(&mobility->waiting, mobility, &waiting);
 	table_init(&mobility->overdue, mobility, &overdue);
 	register_init(mobility);

@@ -69,7 +69,6 @@ bool mobility_number(struct mobility *mobility, const struct mobile_id *id, stru
 /* The mobile last heard of with this number, in any form that `plan` (or NULL) makes equal to it. */
 bool mobility_find(struct mobility *mobility, const struct number *number, const struct numbering *plan,
 		   struct mobile *out);
-size_t mobility_count(const struct mobility *mobility);
 
 /* The store */
 

@@ -21,14 +21,10 @@ static uint64_t key_hash(mobile_key key)
 	return table_hash(&key, sizeof(key), 0);
 }
 
-static uint64_t text_hash(const char *text, uint64_t seed)
-{
-	return table_hash(text, strlen(text), seed);
-}
-
 static struct node *node_get(struct mobility *mobility, const struct serving_node *names)
 {
-	uint64_t hash = text_hash(names->name, text_hash(names->sender, text_hash(names->address, 0)));
+	uint64_t hash =
+		table_hash_text(names->name, table_hash_text(names->sender, table_hash_text(names->address, 0)));
 	struct node *node;
 
 	table_for_each_possible(&mobility->nodes, node, entry, hash) {
@@ -150,7 +146,7 @@ static bool record_set_number(struct mobility *mobility, struct record *record, 
 	OSMO_STRLCPY_ARRAY(record->number, number);
 	record->listed = listed;
 	if (number[0])
-		table_add(&mobility->numbers, &record->by_number, text_hash(number, 0), 0);
+		table_add(&mobility->numbers, &record->by_number, table_hash_text(number, 0), 0);
 	return true;
 }
 
@@ -329,7 +325,7 @@ static struct record *latest_with_number(struct mobility *mobility, const char *
 	struct record *record;
 
 	snprintf(text, sizeof(text), "%s%s", prefix, digits);
-	table_for_each_possible(&mobility->numbers, record, by_number, text_hash(text, 0))
+	table_for_each_possible(&mobility->numbers, record, by_number, table_hash_text(text, 0))
 		if (!strcmp(record->number, text) && (!best || record->since > best->since))
 			best = record;
 	return best;
@@ -357,11 +353,6 @@ bool mobility_find(struct mobility *mobility, const struct number *number, const
 	if (best)
 		record_show(best, out);
 	return best != NULL;
-}
-
-size_t mobility_count(const struct mobility *mobility)
-{
-	return mobility->records.count;
 }
 
 void mobility_set_limit(struct mobility *mobility, size_t mobiles)

@@ -231,9 +231,9 @@ static void request_ask(struct scp_server *server, struct request *request, cons
 
 static uint64_t call_hash(const struct scp_call *call)
 {
-	uint64_t seed = table_hash(call->called.text, strlen(call->called.text), 0);
+	uint64_t seed = table_hash_text(call->called.text, 0);
 
-	return table_hash(call->calling.text, strlen(call->calling.text), seed) | 1;
+	return table_hash_text(call->calling.text, seed) | 1;
 }
 
 static void on_request(struct scp_server *server, const struct scp_msg *msg)
@@ -393,9 +393,4 @@ struct scp_server *scp_server_create(void *ctx, const struct scp_server_config *
 bool scp_server_is_bound(const struct scp_server *server)
 {
 	return server->interval;
-}
-
-size_t scp_server_held_calls(const struct scp_server *server)
-{
-	return server->waiting.count;
 }

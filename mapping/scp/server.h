@@ -45,4 +45,3 @@ bool scp_server_dispose(struct scp_server *server, uint64_t hold, const struct d
 void scp_server_close(struct scp_server *server);
 
 bool scp_server_is_bound(const struct scp_server *server);
-size_t scp_server_held_calls(const struct scp_server *server);

@@ -4,8 +4,6 @@
 #include <string.h>
 #include <talloc.h>
 
-#include <osmocom/core/stat_item.h>
-
 #include "mapping/protocol.h"
 #include "tcap/counters.h"
 
@@ -25,13 +23,7 @@ static const struct osmo_stat_item_desc gauges[] = {
 	{ "open_legs", "call legs being set up or answered", OSMO_STAT_ITEM_NO_UNIT, 1, 0 },
 };
 
-static const struct osmo_stat_item_group_desc gauge_group = {
-	.group_name_prefix = "win",
-	.group_description = "ANSI-41 calls",
-	.class_id = OSMO_STATS_CLASS_GLOBAL,
-	.num_items = ARRAY_SIZE(gauges),
-	.item_desc = gauges,
-};
+static const struct osmo_stat_item_group_desc gauge_group = COUNTER_GROUP("win", "ANSI-41 calls", gauges);
 
 static const struct {
 	size_t limit;
@@ -51,14 +43,6 @@ static uint64_t call_hash(uint64_t billing_id)
 static uint64_t mobile_hash(mobile_key mobile, enum win_side side)
 {
 	return table_hash(&mobile, sizeof(mobile), side);
-}
-
-static uint64_t line_hash(const struct win_legs *legs, const struct number *line, enum win_side side)
-{
-	struct number normal;
-
-	number_normalise(&normal, line, &mapper_get_config(legs->mapper)->numbering);
-	return table_hash(normal.text, strlen(normal.text), side);
 }
 
 bool win_legs_same_line(struct win_legs *legs, const struct number *a, const struct number *b)
@@ -122,7 +106,7 @@ struct win_leg *win_legs_find(struct win_legs *legs, struct win_leg_key key)
 
 struct win_leg *win_legs_latest_of_line(struct win_legs *legs, const struct number *line, enum win_side side)
 {
-	uint64_t hash = line_hash(legs, line, side);
+	uint64_t hash = mapper_line_hash(legs->mapper, line, side);
 	struct win_leg *leg;
 
 	table_for_each_possible(&legs->by_line, leg, by_line, hash) {
@@ -209,7 +193,7 @@ struct win_leg *win_leg_create(struct win_legs *legs, uint64_t billing_id, enum 
 	leg->side = side;
 	leg->line = *line;
 	win_leg_set_state(legs, leg, WIN_LEG_SETUP);
-	table_add(&legs->by_line, &leg->by_line, line_hash(legs, line, side), 0);
+	table_add(&legs->by_line, &leg->by_line, mapper_line_hash(legs->mapper, line, side), 0);
 	rate_ctr_inc2(legs->counters, WIN_CTR_LEGS);
 	return leg;
 }
@@ -259,13 +243,7 @@ void win_legs_tick(struct win_legs *legs, int64_t now)
 	for (size_t state = 0; state < WIN_LEG_STATES; state++)
 		table_expire(&legs->states[state], now);
 	open = legs->states[WIN_LEG_SETUP].count + legs->states[WIN_LEG_ANSWERED].count;
-	osmo_stat_item_set(osmo_stat_item_group_get_item(legs->gauges, 0), (int32_t)open);
-}
-
-static int legs_destroy(struct win_legs *legs)
-{
-	osmo_stat_item_group_free(legs->gauges);
-	return 0;
+	gauge_set(legs->gauges, 0, open);
 }
 
 struct win_legs *win_legs_alloc(void *ctx, struct mapper *mapper)
@@ -276,9 +254,7 @@ struct win_legs *win_legs_alloc(void *ctx, struct mapper *mapper)
 	OSMO_ASSERT(legs);
 	legs->mapper = mapper;
 	legs->counters = counters_create(legs, &counter_group);
-	legs->gauges = osmo_stat_item_group_alloc(legs, &gauge_group, 0);
-	OSMO_ASSERT(legs->gauges);
-	talloc_set_destructor(legs, legs_destroy);
+	legs->gauges = gauges_create(legs, &gauge_group);
 	for (size_t state = 0; state < WIN_LEG_STATES; state++)
 		table_init(&legs->states[state], legs,
 			   &(struct table_config){ bounds[state].limit, bounds[state].lifetime, leg_lost, legs });

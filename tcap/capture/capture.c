@@ -99,12 +99,6 @@ static void record_read(void *priv, const struct capture_frame *frame)
 	}
 }
 
-static int capture_destroy(struct capture *capture)
-{
-	rate_ctr_group_free(capture->layers.counters);
-	return 0;
-}
-
 struct capture *capture_alloc(void *ctx, const struct capture_config *config)
 {
 	struct capture *capture = talloc_zero(ctx, struct capture);
@@ -112,7 +106,6 @@ struct capture *capture_alloc(void *ctx, const struct capture_config *config)
 	OSMO_ASSERT(capture);
 	layers_init(&capture->layers, capture, config);
 	capture->file = (struct file){ .ctx = capture, .record = record_read, .priv = capture };
-	talloc_set_destructor(capture, capture_destroy);
 	return capture;
 }
 
@@ -135,11 +128,6 @@ const char *capture_error(const struct capture *capture)
 void capture_finish(struct capture *capture)
 {
 	layers_flush(&capture->layers);
-}
-
-struct rate_ctr_group *capture_counters(const struct capture *capture)
-{
-	return capture->layers.counters;
 }
 
 static layer_fn *const message_layers[] = {

@@ -8,7 +8,6 @@
 #include "tcap/sccp/unitdata.h"
 
 struct capture;
-struct rate_ctr_group;
 
 struct capture_config {
 	const char *name; /* of its counter group, such as an interface; may be NULL */
@@ -23,7 +22,10 @@ struct capture_config {
 	void *priv;
 };
 
-/* Free it with talloc_free(). */
+/*
+ * Free it with talloc_free(). It counts in a group "capture": `frames`, `messages`, then `ignored:*` (not ours) and
+ * `dropped:*` (reported as problems).
+ */
 struct capture *capture_alloc(void *ctx, const struct capture_config *config);
 
 /*
@@ -80,6 +82,3 @@ void capture_message(struct capture *capture, enum capture_layer layer, const ui
 
 /* Finds the layer at which a pasted message yields SCCP. False if there is none, as for bare TCAP. */
 bool capture_guess_layer(const uint8_t *data, size_t len, enum capture_layer *layer);
-
-/* The group "capture": `frames`, `messages`, then `ignored:*` (not ours) and `dropped:*` (reported as problems). */
-struct rate_ctr_group *capture_counters(const struct capture *capture);

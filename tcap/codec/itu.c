@@ -11,8 +11,6 @@
 
 #define TAG_BEGIN 0x62
 #define TAG_INVOKE 0xa1
-#define TAG_RESULT_LAST 0xa2
-#define TAG_ERROR 0xa3
 #define TAG_REJECT 0xa4
 #define TAG_RESULT_NOT_LAST 0xa7
 

@@ -1,14 +1,12 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "tcap/dialogue/peer.h"
 
-#include <string.h>
-
 #include "tcap/table.h"
 
 static struct tcap_peer peer_from(const struct sccp_addr *addr, bool has_label, uint32_t label_pc)
 {
 	return (struct tcap_peer){
-		.title = addr->digits[0] ? table_hash(addr->digits, strlen(addr->digits), 0) | 1 : 0,
+		.title = addr->digits[0] ? table_hash_text(addr->digits, 0) | 1 : 0,
 		.pc = addr->has_pc ? addr->pc : label_pc,
 		.ssn = addr->has_ssn ? addr->ssn : 0,
 		.has_pc = addr->has_pc || has_label,

@@ -6,14 +6,13 @@
 #include <string.h>
 #include <talloc.h>
 
-#include <osmocom/core/rate_ctr.h>
-#include <osmocom/core/stats.h>
 #include <osmocom/core/timer.h>
 
 #include "tcap/clock.h"
+#include "tcap/counters.h"
 #include "tcap/sccp/address.h"
 #include "tcap/sccp/encode.h"
-#include "tcap/sccp/reassembly.h"
+#include "tcap/sccp/segments.h"
 
 #define CAUSE_NO_TRANSLATION 1 /* for this specific address */
 #define CAUSE_UNEQUIPPED_USER 4
@@ -205,12 +204,13 @@ static void segments_lost(void *link, const struct ss7_stamp *stamp, const char 
 	report(link, CTR_INCOMPLETE, stamp, "a message in segments ", why);
 }
 
-static void segment_return(void *priv, const struct sccp_unitdata *segment)
+static void segment_return(void *priv, const struct reassembly_piece *piece)
 {
+	const struct sccp_unitdata segment = sccp_segment_of(piece);
 	struct link *link = priv;
 
 	if (link->hooks.returns_incomplete)
-		send_back(link, segment, CAUSE_TRANSPORT_ERROR);
+		send_back(link, &segment, CAUSE_TRANSPORT_ERROR);
 }
 
 static void segments_expire(void *priv)
@@ -224,7 +224,7 @@ static void segments_expire(void *priv)
 
 static void segment_receive(struct link *link, struct sccp_unitdata *unitdata, const struct sccp_segment *segment)
 {
-	uint8_t *whole = sccp_reassemble(&link->segments, unitdata, segment);
+	uint8_t *whole = sccp_segments_join(&link->segments, unitdata, segment);
 
 	if (whole)
 		deliver(link, unitdata);
@@ -272,7 +272,6 @@ static int link_destroy(struct link *link)
 {
 	osmo_timer_del(&link->expiry);
 	TALLOC_FREE(link->mtp);
-	rate_ctr_group_free(link->counters);
 	return 0;
 }
 
@@ -288,8 +287,7 @@ struct link *link_open(void *ctx, unsigned int instance, const struct link_hooks
 		return NULL;
 	}
 	link->hooks = *hooks;
-	link->counters = rate_ctr_group_alloc(link, &counter_group, instance);
-	OSMO_ASSERT(link->counters);
+	link->counters = counters_create_at(link, &counter_group, instance);
 	reassembly_init(&link->segments, link,
 			&(struct reassembly_config){ SCCP_DATA_MAX, segments_lost, link, segment_return });
 	osmo_timer_setup(&link->expiry, segments_expire, link);

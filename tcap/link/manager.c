@@ -6,11 +6,11 @@
  */
 #include <string.h>
 
-#include <osmocom/core/stats.h>
 #include <osmocom/netif/stream.h>
 #include <osmocom/sigtran/protocol/m3ua.h>
 #include <osmocom/sigtran/sigtran_sap.h>
 
+#include "tcap/counters.h"
 #include "tcap/link/association.h"
 #include "tcap/log.h"
 #include "tcap/table.h"
@@ -60,7 +60,7 @@ static void enter(struct association *association, enum association_phase phase,
 	if (association->phase == PHASE_ACTIVE)
 		association_drop_queue(association);
 	association->phase = phase;
-	osmo_stat_item_set(osmo_stat_item_group_get_item(association->gauges, 0), phase == PHASE_ACTIVE);
+	gauge_set(association->gauges, 0, phase == PHASE_ACTIVE);
 	if (wait)
 		osmo_timer_schedule(&association->timer, wait / SECOND, wait % SECOND);
 	else
@@ -228,10 +228,8 @@ void manager_poll(struct association *association)
 void manager_attach(struct association *association)
 {
 	static const struct osmo_xua_layer_manager manager = { .prim_cb = on_primitive };
-	static unsigned int index;
 
-	association->gauges = osmo_stat_item_group_alloc(association, &gauge_group, index++);
-	OSMO_ASSERT(association->gauges);
+	association->gauges = gauges_create(association, &gauge_group);
 	osmo_stat_item_group_set_name(association->gauges, association->asp->cfg.name);
 	association->asp->lm = &manager;
 	association->asp->lm_priv = association;
@@ -242,5 +240,4 @@ void manager_attach(struct association *association)
 void manager_detach(struct association *association)
 {
 	osmo_timer_del(&association->timer);
-	osmo_stat_item_group_free(association->gauges);
 }

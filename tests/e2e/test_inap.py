@@ -1,5 +1,6 @@
 """INAP, CAP and the link from an SCP before tshark: our vectors, and what we encode at either end."""
 import csv
+import os
 import re
 import subprocess
 
@@ -64,7 +65,8 @@ def digits_of(isup_number):
 @pytest.fixture(scope="module")
 def scf_traffic(tmp_path_factory):
     capture = tmp_path_factory.mktemp("inap") / "scf.pcap"
-    subprocess.run([tree.BUILD / "tests/mapping/inap/scf_test", capture], check=True, capture_output=True, timeout=120)
+    subprocess.run([tree.BUILD / "tests/mapping/inap/scf_test"], env={**os.environ, "RIG_CAPTURE": capture},
+                   check=True, capture_output=True, timeout=120)
     return capture
 
 

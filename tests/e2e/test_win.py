@@ -38,7 +38,7 @@ SAMPLE = {
 def traffic_of(unit_test, folder):
     """Runs a unit test, and returns the capture of what passed in it."""
     capture = folder / f"{unit_test}.pcap"
-    subprocess.run([tree.BUILD / f"tests/mapping/win/{unit_test}_test"], env={**os.environ, "WIN_CAPTURE": capture},
+    subprocess.run([tree.BUILD / f"tests/mapping/win/{unit_test}_test"], env={**os.environ, "RIG_CAPTURE": capture},
                    capture_output=True, check=True, timeout=120)
     return capture
 

@@ -5,7 +5,7 @@
 #include <talloc.h>
 
 #include "tcap/sccp/encode.h"
-#include "tcap/sccp/reassembly.h"
+#include "tcap/sccp/segments.h"
 #include "tests/fuzz/fuzz.h"
 
 struct round_trip {
@@ -37,7 +37,7 @@ static int on_message(void *priv, const uint8_t *message, size_t len)
 	OSMO_ASSERT(!sccp_decode(&got, &parts));
 	assert_same_address(&got.called, &sent->called);
 	assert_same_address(&got.calling, &sent->calling);
-	if (parts.segment.present && !sccp_reassemble(&trip->reassembly, &got, &parts.segment))
+	if (parts.segment.present && !sccp_segments_join(&trip->reassembly, &got, &parts.segment))
 		return 0;
 	OSMO_ASSERT(got.len == sent->len || (sent->returned && got.len < sent->len));
 	OSMO_ASSERT(memcmp(got.data, sent->data, got.len) == 0);

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "gw/directory_file.h"
-#include "tests/mapping/mobile/event_log.h"
+#include "tests/mapping/event_log.h"
 
 static void on_complaint(void *path, const char *message)
 {

@@ -12,7 +12,7 @@
 
 #include "gw/store/file.h"
 #include "gw/store/sqlite_store.h"
-#include "tests/mapping/mobile/event_log.h"
+#include "tests/mapping/event_log.h"
 
 #define PATH "store_test.db"
 #define FILE_MAX (1 << 20)

@@ -41,7 +41,7 @@ int main(int argc, char **argv)
 {
 	const struct capture_config config = { .unitdata = print_unitdata, .problem = print_problem };
 	struct capture *capture = capture_alloc(NULL, &config);
-	const struct rate_ctr_group *counters = capture_counters(capture);
+	const struct rate_ctr_group *counters = rate_ctr_get_group_by_name_idx("capture", 0);
 	size_t size = argc > 1 ? strtoul(argv[1], NULL, 10) : 0;
 	uint8_t *chunk = talloc_size(capture, size);
 

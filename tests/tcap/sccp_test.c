@@ -6,7 +6,7 @@
 #include "tcap/sccp/address.h"
 #include "tcap/sccp/encode.h"
 #include "tcap/sccp/protocol.h"
-#include "tcap/sccp/reassembly.h"
+#include "tcap/sccp/segments.h"
 #include "tests/unit.h"
 
 static struct sccp_addr decoded(enum ss7_variant variant, const char *hex)
@@ -98,7 +98,7 @@ static int on_segment(void *priv, const uint8_t *message, size_t len)
 	assert_null(sccp_decode_any(&unitdata, &parts));
 	fixture->segments++;
 	fixture->longest = OSMO_MAX(fixture->longest, len);
-	if (parts.segment.present && !sccp_reassemble(&fixture->reassembly, &unitdata, &parts.segment))
+	if (parts.segment.present && !sccp_segments_join(&fixture->reassembly, &unitdata, &parts.segment))
 		return 0;
 	for (size_t i = 0; i < unitdata.len; i++)
 		assert_int_equal(unitdata.data[i], i % 251);

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "gw/tool/decode/story.h"
 
-#include <string.h>
-
 #include <osmocom/core/talloc.h>
 
 #include "tcap/table.h"
@@ -156,11 +154,6 @@ static void join_call(struct stories *stories, uint64_t call)
 	table_add(&stories->table, &story->entry, call_hash(call), stories->now);
 }
 
-static uint64_t line_hash(const struct number *line)
-{
-	return table_hash(line->text, strlen(line->text), 0);
-}
-
 static void story_drop_line(struct story *story, uint64_t line)
 {
 	for (size_t i = 0; i < story->line_count; i++)
@@ -196,7 +189,7 @@ void stories_event(struct stories *stories, const struct event *event, bool want
 		if (event->call && !stories->story->call)
 			join_call(stories, event->call);
 		if (event->call && stories->story->call == event->call)
-			story_add_line(stories->story, line_hash(&event->line));
+			story_add_line(stories->story, table_hash_text(event->line.text, 0));
 		stories->story->wanted |= wanted;
 	} else if (wanted) {
 		rows = json_pack("[o]", row_of_event(event));
@@ -211,7 +204,7 @@ void stories_call_end(struct stories *stories, const struct call_end *end)
 
 	if (!story)
 		return;
-	story_drop_line(story, line_hash(&end->line));
+	story_drop_line(story, table_hash_text(end->line.text, 0));
 	if (story != stories->story)
 		story_review(stories, story);
 }

@@ -5,8 +5,7 @@
 #include <stdio.h>
 #include <talloc.h>
 
-#include <osmocom/core/rate_ctr.h>
-#include <osmocom/core/stats.h>
+#include "tcap/counters.h"
 
 static const struct rate_ctr_desc counter_descs[] = {
 	[CAPTURE_CTR_FRAMES] = { "frames", "Frames read" },
@@ -23,13 +22,7 @@ static const struct rate_ctr_desc counter_descs[] = {
 	[CAPTURE_DROPPED_INCOMPLETE] = { "dropped:incomplete", "Messages that lack a fragment or segment" },
 };
 
-static const struct rate_ctr_group_desc counter_group = {
-	.group_name_prefix = "capture",
-	.group_description = "Captures and taps",
-	.class_id = OSMO_STATS_CLASS_GLOBAL,
-	.num_ctr = ARRAY_SIZE(counter_descs),
-	.ctr_desc = counter_descs,
-};
+static const struct rate_ctr_group_desc counter_group = COUNTER_GROUP("capture", "Captures and taps", counter_descs);
 
 void layers_report(struct layers *layers, const struct ss7_stamp *stamp, enum capture_counter counter,
 		   const char *format, ...)
@@ -63,13 +56,8 @@ static void sccp_lost(void *layers, const struct ss7_stamp *stamp, const char *w
 
 void layers_init(struct layers *layers, void *ctx, const struct capture_config *config)
 {
-	unsigned int index = 0;
-
-	while (rate_ctr_get_group_by_name_idx(counter_group.group_name_prefix, index))
-		index++;
 	*layers = (struct layers){ .config = *config, .reported_link_type = -1 };
-	layers->counters = rate_ctr_group_alloc(ctx, &counter_group, index);
-	OSMO_ASSERT(layers->counters);
+	layers->counters = counters_create(ctx, &counter_group);
 	if (config->name)
 		rate_ctr_group_set_name(layers->counters, config->name);
 	reassembly_init(&layers->ip_fragments, ctx, &(struct reassembly_config){ UINT16_MAX, ip_lost, .priv = layers });
@@ -155,7 +143,7 @@ void unitdata_deliver(struct sccp_unitdata *unitdata, const struct packet *packe
 	}
 	if (segment->present) {
 		packet_count(packet, CAPTURE_CTR_PIECES);
-		whole = sccp_reassemble(&layers->sccp_segments, unitdata, segment);
+		whole = sccp_segments_join(&layers->sccp_segments, unitdata, segment);
 		if (!whole)
 			return;
 	}

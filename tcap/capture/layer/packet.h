@@ -5,7 +5,7 @@
 #include <osmocom/core/bits.h>
 
 #include "tcap/capture/capture.h"
-#include "tcap/sccp/reassembly.h"
+#include "tcap/sccp/segments.h"
 
 #define PACKET_DEPTH_MAX 16 /* VLAN tags, MPLS labels and tunnels, together */
 #define MTP_LINKS_REMEMBERED 256

@@ -3,7 +3,6 @@
 #include "mapping/inap/bcsm.h"
 #include "mapping/inap/codes.h"
 #include "tests/mapping/inap/switch.h"
-#include "tests/unit.h"
 
 /* Members of an InitialDP, written out so that the decoder is not tested against our encoder alone. */
 #define KEY "800101"
@@ -257,7 +256,7 @@ TEST(a_call_is_kept_for_hours_but_not_past_its_end)
 	bench_assert_no_state();
 }
 
-#define MONITOR(test) cmocka_unit_test_setup_teardown(test, bench_set_up_monitor, bench_tear_down)
+#define MONITOR(test) cmocka_unit_test_setup_teardown(test, bench_set_up_monitor, rig_tear_down)
 
 int main(void)
 {

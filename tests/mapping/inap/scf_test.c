@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The scf role: what is armed, and what the switch is told. Given a file's name, it also writes a capture there. */
+/* The scf role: what is armed, and what the switch is told. */
 #include "mapping/inap/codes.h"
 #include "tests/mapping/inap/switch.h"
-#include "tests/unit.h"
 
 #define T_ENDS "TAB/1:N TD/1:N TD/2:N"
 
@@ -19,7 +18,7 @@ static void follow(enum inap_dialect_id dialect, event_set notify, event_set req
 {
 	bench_want(notify, request);
 	switch_trigger(dialect, EVENT_TAA);
-	bench.happened[0] = '\0';
+	happened[0] = '\0';
 }
 
 static void refuse(size_t component, enum tcap_component_type how)
@@ -385,9 +384,9 @@ TEST(shutdown_continues_and_disarms)
 	bench_assert_no_state();
 }
 
-#define SCF(test) cmocka_unit_test_setup_teardown(test, bench_set_up_scf, bench_tear_down)
+#define SCF(test) cmocka_unit_test_setup_teardown(test, bench_set_up_scf, rig_tear_down)
 
-int main(int argc, char **argv)
+int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		SCF(an_unwatched_call_goes_on_and_leaves_nothing),
@@ -411,10 +410,6 @@ int main(int argc, char **argv)
 		SCF(the_first_operation_may_follow_the_begin),
 		SCF(shutdown_continues_and_disarms),
 	};
-	int failures;
 
-	if (argc > 1)
-		bench_record(argv[1]);
-	failures = cmocka_run_group_tests(tests, NULL, NULL);
-	return failures || bench_stop_recording();
+	return cmocka_run_group_tests(tests, rig_start_recording, rig_stop_recording);
 }

@@ -4,7 +4,7 @@
 
 #include "mapping/scp/client.h"
 #include "mapping/scp/server.h"
-#include "tests/unit.h"
+#include "tests/mapping/event_log.h"
 
 #define ONLINE "2025550143"
 #define HOLD_MS 20000
@@ -16,14 +16,6 @@
 #define PENDING "650c480400000003490400000003;"
 #define ROUTE "64224904000000036c1aa118020101800101020172300da00ba109040702100252551099;"
 #define ABANDON "651b 480400000003 490400000003 6c0d a10b 020102 020175 3003 800100"
-
-#define note(...) snprintf(strchr(net.happened, 0), sizeof(net.happened) - strlen(net.happened), __VA_ARGS__)
-
-#define assert_happened(text)                            \
-	do {                                             \
-		assert_string_equal(net.happened, text); \
-		net.happened[0] = '\0';                  \
-	} while (0)
 
 struct datagram {
 	bool to_server;
@@ -40,7 +32,6 @@ static struct {
 	size_t queued;
 	int lose[2]; /* the next so many to the client, and to the server */
 	struct event event;
-	char happened[512];
 } net;
 
 static void enqueue(bool to_server, struct asn1_bytes bytes)
@@ -149,6 +140,7 @@ static void start_client(uint32_t server_id)
 static int set_up(__attribute__((unused)) void **state)
 {
 	memset(&net, 0, sizeof(net));
+	happened[0] = '\0';
 	net.ctx = talloc_new(NULL);
 	start_server();
 	return 0;
@@ -209,7 +201,7 @@ TEST(the_format_is_as_documented)
 TEST(a_resent_request_gets_the_same_answer_and_no_second_pop_up)
 {
 	receive_hex(BIND);
-	net.happened[0] = '\0';
+	happened[0] = '\0';
 	receive_hex(REQUEST);
 	receive_hex(REQUEST);
 	assert_happened("pop-up;" PENDING PENDING);
@@ -217,7 +209,7 @@ TEST(a_resent_request_gets_the_same_answer_and_no_second_pop_up)
 	receive_hex(REQUEST);
 	assert_happened(ROUTE ROUTE);
 	receive_hex(BIND); /* the SCP has restarted, and counts its transactions anew */
-	net.happened[0] = '\0';
+	happened[0] = '\0';
 	receive_hex(REQUEST);
 	assert_happened("pop-up;" PENDING);
 }
@@ -226,7 +218,7 @@ TEST(an_abandon_that_overtakes_its_request_prevents_the_pop_up)
 {
 	receive_hex(BIND);
 	receive_hex(ABANDON);
-	net.happened[0] = '\0';
+	happened[0] = '\0';
 	receive_hex(REQUEST);
 	assert_happened("6406490400000003;");
 }
@@ -319,7 +311,7 @@ TEST(activity_tests_keep_the_link_and_silence_closes_it)
 	net.lose[true] = 1;
 	wait_ms(50);
 	assert_false(scp_server_is_bound(net.server));
-	assert_int_equal(scp_server_held_calls(net.server), 0);
+	assert_false(scp_server_dispose(net.server, net.event.hold, &(struct disposition){ 0 }));
 	wait_ms(1000);
 	assert_true(scp_server_is_bound(net.server));
 }
@@ -357,12 +349,12 @@ TEST(memory_is_bounded_and_comes_back)
 	idle_blocks = talloc_total_blocks(net.server);
 	for (int i = 0; i < SCP_WAITING_LIMIT; i++) {
 		call(ONLINE);
-		net.happened[0] = '\0';
+		happened[0] = '\0';
 	}
 	call(ONLINE);
 	assert_happened("refused;");
-	for (uint64_t hold = net.event.hold; scp_server_held_calls(net.server); hold--) {
-		assert_true(scp_server_dispose(net.server, hold, &(struct disposition){ 0 }));
+	for (int i = 0; i < SCP_WAITING_LIMIT; i++) {
+		assert_true(scp_server_dispose(net.server, net.event.hold - i, &(struct disposition){ 0 }));
 		deliver();
 		assert_happened("continue;");
 	}

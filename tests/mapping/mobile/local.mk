@@ -4,6 +4,5 @@ check_PROGRAMS += \
 	tests/mapping/mobile/mobility_test
 
 EXTRA_DIST += \
-	tests/mapping/mobile/event_log.h \
 	tests/mapping/mobile/network.h \
 	tests/vectors/map.tsv

@@ -15,13 +15,6 @@ static struct tcap_component invoke(enum map_operation code, struct asn1_bytes a
 					.parameter = argument };
 }
 
-static struct asn1_bytes hex(const char *text)
-{
-	uint8_t *data = asn1_new(strlen(text));
-
-	return (struct asn1_bytes){ data, osmo_hexparse(text, data, strlen(text)) };
-}
-
 /* `component` may be NULL. */
 static struct tcap_tid begin_with(uint8_t from, uint8_t to, struct tcap_oid context,
 				  const struct tcap_component *component)
@@ -62,7 +55,7 @@ static struct tcap_tid update_begin(const struct map_subscriber *who, int versio
 
 static void update_accept(struct tcap_tid tid, struct asn1_bytes result)
 {
-	const struct tcap_component update = invoke(MAP_UPDATE_LOCATION, hex(""));
+	const struct tcap_component update = invoke(MAP_UPDATE_LOCATION, from_hex(""));
 
 	hlr_sends(TCAP_CONTINUE, tid,
 		  invoke(MAP_INSERT_SUBSCRIBER_DATA, map_build_insert_subscriber_data(&home, false)));
@@ -72,6 +65,14 @@ static void update_accept(struct tcap_tid tid, struct asn1_bytes result)
 static void update(const struct map_subscriber *who, int version)
 {
 	update_accept(update_begin(who, version), map_build_update_location_result("+12025550800"));
+}
+
+/* Of the one IMSI. Version 2 cannot say whether the subscription is withdrawn or the mobile has moved. */
+static struct asn1_bytes cancellation(int version, bool withdrawn)
+{
+	if (version < 3)
+		return from_hex("040800010121436587f9");
+	return from_hex(withdrawn ? "a30d 040800010121436587f9 0a0101" : "a30d 040800010121436587f9 0a0100");
 }
 
 static void cancel(uint8_t at, int version, struct asn1_bytes argument)
@@ -114,33 +115,23 @@ TEST(both_versions_register_move_and_leave)
 		update(&home, version);
 		update(&home, version);
 		move = update_begin(&away, version);
-		cancel(MAP_SSN_VLR, version, map_build_cancel_location(&home, version, false));
-		update_accept(move, hex("04 04 91 21 20 55")); /* the bare number of older HLRs */
+		cancel(MAP_SSN_VLR, version, cancellation(version, false));
+		update_accept(move, from_hex("04 04 91 21 20 55")); /* the bare number of older HLRs */
 		purge(MAP_SSN_VLR, version, map_build_purge_ms(&away, version));
 		assert_happened("REG " LINE " 12025550900;LUSV " LINE " 12025550900;LUDV " LINE " 13035550900;"
 				"UNREGNTWK " LINE ";");
 		update(&away, version);
-		cancel(MAP_SSN_VLR, version, map_build_cancel_location(&away, version, true));
+		cancel(MAP_SSN_VLR, version, cancellation(version, true));
 		assert_happened("REG " LINE " 13035550900;UNREGNTWK " LINE ";");
 	}
 }
 
-/* The simulator's captures put the other builders before tshark. These are the octets of vectors that it reads. */
-TEST(cancel_location_is_encoded_as_in_the_vectors)
-{
-	const struct asn1_bytes v2 = map_build_cancel_location(&home, 2, true);
-	const struct asn1_bytes v3 = map_build_cancel_location(&home, 3, true);
-
-	assert_string_equal(osmo_hexdump_nospc(v2.data, v2.len), "040800010121436587f9");
-	assert_string_equal(osmo_hexdump_nospc(v3.data, v3.len), "a30d040800010121436587f90a0101");
-}
-
 TEST(an_error_or_an_abort_denies_a_registration)
 {
-	const struct tcap_component request = invoke(MAP_UPDATE_LOCATION, hex(""));
+	const struct tcap_component request = invoke(MAP_UPDATE_LOCATION, from_hex(""));
 
 	update(&home, 3);
-	hlr_sends(TCAP_END, update_begin(&away, 3), tcap_error(&request, MAP_ROAMING_NOT_ALLOWED, hex("")));
+	hlr_sends(TCAP_END, update_begin(&away, 3), tcap_error(&request, MAP_ROAMING_NOT_ALLOWED, from_hex("")));
 	hlr_sends(TCAP_ABORT, update_begin(&away, 3), request);
 	mapper_tick(net.mapper, net.now += MINUTE);
 	assert_happened("REG " LINE " 12025550900;");
@@ -160,10 +151,10 @@ TEST(one_direction_is_enough_once_the_number_is_known)
 
 TEST(the_packet_domain_teaches_numbers_but_gives_no_event)
 {
-	note_mm_event(hex("30 19 020101 800183 8108 00010121436587f9 8207 912120550541f3"));
-	purge(MAP_SSN_SGSN, 3, hex("a3 0a 0408 00010121436587f9"));
-	purge(MAP_SSN_VLR, 3, hex("a3 10 0408 00010121436587f9 8104 91212055"));
-	cancel(MAP_SSN_SGSN, 3, map_build_cancel_location(&home, 3, true));
+	note_mm_event(from_hex("30 19 020101 800183 8108 00010121436587f9 8207 912120550541f3"));
+	purge(MAP_SSN_SGSN, 3, from_hex("a3 0a 0408 00010121436587f9"));
+	purge(MAP_SSN_VLR, 3, from_hex("a3 10 0408 00010121436587f9 8104 91212055"));
+	cancel(MAP_SSN_SGSN, 3, cancellation(3, true));
 	assert_happened("");
 	purge(MAP_SSN_VLR, 3, map_build_purge_ms(&home, 3));
 	assert_happened("UNREGNTWK " LINE ";");
@@ -175,15 +166,16 @@ TEST(private_members_hide_nothing_in_types_that_depend_on_order)
 	update_accept(
 		begin(MAP_SSN_VLR, MAP_SSN_HLR, MAP_CONTEXT(MAP_NETWORK_LOC_UP, 3),
 		      invoke(MAP_UPDATE_LOCATION,
-			     hex("3080 c100 0408 00010121436587f9 e280 0500 0000 8103 912143 9f3f01ff 0403 916587 0000"))),
-		hex(""));
-	cancel(MAP_SSN_VLR, 3, hex("a3 10 0408 00010121436587f9 c10100 0a0100"));
+			     from_hex(
+				     "3080 c100 0408 00010121436587f9 e280 0500 0000 8103 912143 9f3f01ff 0403 916587 0000"))),
+		from_hex(""));
+	cancel(MAP_SSN_VLR, 3, from_hex("a3 10 0408 00010121436587f9 c10100 0a0100"));
 	assert_happened("REG " LINE " 5678;");
 }
 
 TEST(a_bad_argument_is_named_and_skipped)
 {
-	purge(MAP_SSN_VLR, 3, hex("a3 04 0402 0001"));
+	purge(MAP_SSN_VLR, 3, from_hex("a3 04 0402 0001"));
 	note_mm_event(map_build_note_mm_event(&away, EVENT_REG));
 	assert_happened("purgeMS: bad argument: an IMSI has 3 to 8 octets;REG " LINE " 13035550900;");
 }
@@ -231,12 +223,12 @@ TEST(as_the_scf_we_refuse_the_rest)
 	net.on_link = true;
 	begin(MAP_SSN_VLR, MAP_SSN_SCF, ours, purging);
 	assert_answer(TCAP_REJECT, TCAP_UNRECOGNIZED_OPERATION);
-	begin(MAP_SSN_VLR, MAP_SSN_SCF, ours, invoke(200, hex("")));
+	begin(MAP_SSN_VLR, MAP_SSN_SCF, ours, invoke(200, from_hex("")));
 	assert_answer(TCAP_REJECT, TCAP_UNRECOGNIZED_OPERATION);
-	begin(MAP_SSN_VLR, MAP_SSN_SCF, ours, tcap_result(&purging, hex("")));
+	begin(MAP_SSN_VLR, MAP_SSN_SCF, ours, tcap_result(&purging, from_hex("")));
 	assert_answer(TCAP_REJECT, TCAP_RESULT_UNRECOGNIZED_ID);
 	assert_happened("");
-	note_mm_event(hex("3003 020101"));
+	note_mm_event(from_hex("3003 020101"));
 	assert_answer(TCAP_REJECT, TCAP_MISTYPED_PARAMETER);
 
 	update_begin(&home, 3);
@@ -253,13 +245,13 @@ TEST(octets_that_are_not_of_their_type_are_refused)
 	char text[EVENT_CELL_SIZE];
 	struct number number;
 
-	assert_true(map_address_decode(&number, hex("81 1a b0").data, 3));
+	assert_true(map_address_decode(&number, from_hex("81 1a b0").data, 3));
 	assert_string_equal(number.text, "*10#");
-	assert_true(map_address_decode(&number, hex("91").data, 1));
+	assert_true(map_address_decode(&number, from_hex("91").data, 1));
 	assert_false(number_known(&number));
-	assert_false(map_imsi_decode(text, hex("0001012143658709").data, 8));
-	assert_false(map_cell_decode(text, hex("ffffff00010002").data, 7));
-	assert_false(map_cell_decode(text, hex("00f110000100").data, 6));
+	assert_false(map_imsi_decode(text, from_hex("0001012143658709").data, 8));
+	assert_false(map_cell_decode(text, from_hex("ffffff00010002").data, 7));
+	assert_false(map_cell_decode(text, from_hex("00f110000100").data, 6));
 	assert_int_equal(map_cell_encode(octets, "001-01-65536"), 0);
 	assert_int_equal(map_address_encode(octets, "+1x"), 0);
 }
@@ -267,26 +259,16 @@ TEST(octets_that_are_not_of_their_type_are_refused)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test_setup_teardown(note_mm_event_gives_each_event_with_what_is_known_of_the_cell,
-						network_set_up, network_tear_down),
-		cmocka_unit_test_setup_teardown(both_versions_register_move_and_leave, network_set_up,
-						network_tear_down),
-		cmocka_unit_test_setup_teardown(cancel_location_is_encoded_as_in_the_vectors, network_set_up,
-						network_tear_down),
-		cmocka_unit_test_setup_teardown(an_error_or_an_abort_denies_a_registration, network_set_up,
-						network_tear_down),
-		cmocka_unit_test_setup_teardown(one_direction_is_enough_once_the_number_is_known, network_set_up,
-						network_tear_down),
-		cmocka_unit_test_setup_teardown(the_packet_domain_teaches_numbers_but_gives_no_event, network_set_up,
-						network_tear_down),
-		cmocka_unit_test_setup_teardown(private_members_hide_nothing_in_types_that_depend_on_order,
-						network_set_up, network_tear_down),
-		cmocka_unit_test_setup_teardown(a_bad_argument_is_named_and_skipped, network_set_up, network_tear_down),
-		cmocka_unit_test_setup_teardown(as_the_scf_we_acknowledge_note_mm_event, network_set_up,
-						network_tear_down),
-		cmocka_unit_test_setup_teardown(as_the_scf_we_refuse_the_rest, network_set_up, network_tear_down),
-		cmocka_unit_test_setup_teardown(octets_that_are_not_of_their_type_are_refused, network_set_up,
-						network_tear_down),
+		NETWORK_TEST(note_mm_event_gives_each_event_with_what_is_known_of_the_cell),
+		NETWORK_TEST(both_versions_register_move_and_leave),
+		NETWORK_TEST(an_error_or_an_abort_denies_a_registration),
+		NETWORK_TEST(one_direction_is_enough_once_the_number_is_known),
+		NETWORK_TEST(the_packet_domain_teaches_numbers_but_gives_no_event),
+		NETWORK_TEST(private_members_hide_nothing_in_types_that_depend_on_order),
+		NETWORK_TEST(a_bad_argument_is_named_and_skipped),
+		NETWORK_TEST(as_the_scf_we_acknowledge_note_mm_event),
+		NETWORK_TEST(as_the_scf_we_refuse_the_rest),
+		NETWORK_TEST(octets_that_are_not_of_their_type_are_refused),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

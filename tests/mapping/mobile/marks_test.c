@@ -66,7 +66,7 @@ static int set_up(void **state)
 static int tear_down(void **state)
 {
 	talloc_free(w.marks);
-	return network_tear_down(state);
+	return rig_tear_down(state);
 }
 
 /* Lets time pass, and notes what was sent to the HLR. */

@@ -4,7 +4,8 @@
 
 #include "mapping/mobility/directory.h"
 #include "mapping/mobility/mobility.h"
-#include "tests/mapping/mobile/event_log.h"
+#include "tcap/counters.h"
+#include "tests/mapping/event_log.h"
 
 #define MIN "2025550001"
 #define OTHER_MIN "2025550002"
@@ -39,6 +40,12 @@ static void pass(int64_t time)
 	stamp.time.tv_sec = stamp.now / SECOND;
 	stamp.frame++;
 	mobility_tick(mobility, stamp.now);
+}
+
+static int32_t mobiles_gauge(void)
+{
+	pass(0);
+	return osmo_stat_item_get_last(osmo_stat_item_get_group_by_name_idx("mobility", 0)->items[0]);
 }
 
 /* A node's name is also its address. */
@@ -92,7 +99,7 @@ TEST(a_registration_is_named_by_where_the_mobile_was)
 TEST(a_denied_registration_changes_nothing)
 {
 	mobility_deny(mobility, mobility_register(mobility, about(MIN, "A")));
-	assert_int_equal(mobility_count(mobility), 0);
+	assert_int_equal(mobiles_gauge(), 0);
 	attach(MIN, "A", "555");
 	mobility_deny(mobility, mobility_register(mobility, about(MIN, "B")));
 	pass(MINUTE);
@@ -223,7 +230,7 @@ TEST(a_min_and_an_imsi_seen_together_are_one_mobile)
 	assert_happened("REG 555;LUSV 556;");
 	assert_true(mobility_number(mobility, &imsi, &number));
 	assert_string_equal(number.text, "556");
-	assert_int_equal(mobility_count(mobility), 1);
+	assert_int_equal(mobiles_gauge(), 1);
 }
 
 TEST(a_number_is_found_in_any_of_its_forms)

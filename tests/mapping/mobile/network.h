@@ -2,11 +2,8 @@
 /* A mapper in the scf role among a VLR and an HLR, on a fake clock. It answers only what comes on its link. */
 #pragma once
 
-#include <talloc.h>
-
 #include "mapping/map/build.h"
-#include "mapping/mapper.h"
-#include "tests/mapping/mobile/event_log.h"
+#include "tests/mapping/rig.h"
 
 static struct network {
 	struct mapper *mapper;
@@ -22,12 +19,6 @@ static struct verdict on_event(__attribute__((unused)) void *priv, const struct 
 	assert_int_equal(event->protocol, PROTOCOL_MAP);
 	note_event(event);
 	return (struct verdict){ 0 };
-}
-
-static void on_problem(__attribute__((unused)) void *priv, __attribute__((unused)) const struct ss7_stamp *stamp,
-		       const char *why)
-{
-	note("%s;", why);
 }
 
 static void on_send(__attribute__((unused)) void *priv, const struct sccp_unitdata *unit)
@@ -46,19 +37,10 @@ static void on_send(__attribute__((unused)) void *priv, const struct sccp_unitda
 
 static int network_set_up(__attribute__((unused)) void **state)
 {
-	const struct mapper_hooks hooks = { .event = on_event, .problem = on_problem, .send = on_send };
-	struct mapper_config config;
+	const struct mapper_hooks hooks = { .event = on_event, .problem = note_problem, .send = on_send };
 
-	mapper_config_init(&config);
-	config.role = ROLE_SCF;
-	net = (struct network){ .mapper = mapper_create(NULL, &config, &hooks) };
-	happened[0] = '\0';
+	net = (struct network){ .mapper = rig_set_up(ROLE_SCF, &hooks) };
 	return 0;
-}
-
-static int network_tear_down(__attribute__((unused)) void **state)
-{
-	return talloc_free(net.mapper);
 }
 
 /* Each subsystem is a node, whose point code is its number. */

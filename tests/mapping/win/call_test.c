@@ -398,5 +398,5 @@ int main(void)
 		NETWORK_TEST(a_bad_argument_is_named_and_skipped),
 	};
 
-	return cmocka_run_group_tests(tests, capture_open, capture_close);
+	return cmocka_run_group_tests(tests, rig_start_recording, rig_stop_recording);
 }

@@ -173,5 +173,5 @@ int main(void)
 		NETWORK_TEST(service_data_is_shown_by_name),
 	};
 
-	return cmocka_run_group_tests(tests, capture_open, capture_close);
+	return cmocka_run_group_tests(tests, rig_start_recording, rig_stop_recording);
 }

@@ -1,17 +1,12 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A mapper between an MSC and an SCP or HLR, on a fake clock. All that it does is noted as one line of text.
- * With WIN_CAPTURE set, the well-formed traffic of both ends is also written to that file, for tshark. */
+/* A mapper between an MSC and an SCP or HLR, on a fake clock. All that it does is noted as one line of text. */
 #pragma once
 
 #include <inttypes.h>
-#include <stdlib.h>
-#include <talloc.h>
 
-#include "mapping/mapper.h"
 #include "mapping/win/codec/values.h"
-#include "tcap/capture/writer.h"
 #include "tcap/sccp/address.h"
-#include "tests/mapping/mobile/event_log.h"
+#include "tests/mapping/rig.h"
 
 #define MSC_PC 0x010203
 #define SCP_PC 0x040506
@@ -25,11 +20,9 @@
 
 #define NUMBER(digits) ((struct number){ digits })
 #define BYTES(text) ((struct asn1_bytes){ (const uint8_t *)(text), sizeof(text) - 1 })
-#define NETWORK_TEST(name) cmocka_unit_test_setup_teardown(name, network_set_up, network_tear_down)
 
 static struct network {
 	struct mapper *mapper;
-	struct asn1_mark mark;
 	int64_t now;
 	bool on_link; /* or overheard */
 	enum {
@@ -45,27 +38,6 @@ static struct network {
 	struct verdict verdict; /* at the events in wants.request */
 	struct win_values result;
 } net;
-
-static struct capture_writer *capture;
-
-static void capture_add(const struct sccp_unitdata *unit)
-{
-	if (capture)
-		assert_int_equal(capture_writer_add(capture, unit), 0);
-}
-
-static int capture_open(__attribute__((unused)) void **state)
-{
-	const char *path = getenv("WIN_CAPTURE");
-
-	capture = path ? capture_writer_open(NULL, path) : NULL;
-	return path && !capture;
-}
-
-static int capture_close(__attribute__((unused)) void **state)
-{
-	return capture ? capture_writer_close(capture) : 0;
-}
 
 static struct verdict on_event(__attribute__((unused)) void *priv, const struct event *event)
 {
@@ -83,12 +55,6 @@ static void on_call_end(__attribute__((unused)) void *priv, const struct call_en
 {
 	if (net.note_ends)
 		note("end %s #%" PRIu64 ";", end->line.text, end->call);
-}
-
-static void on_problem(__attribute__((unused)) void *priv, __attribute__((unused)) const struct ss7_stamp *stamp,
-		       const char *why)
-{
-	note("%s;", why);
 }
 
 static void on_wants(__attribute__((unused)) void *priv, const struct number *line, struct event_wants *wants)
@@ -129,7 +95,7 @@ static void on_send(__attribute__((unused)) void *priv, const struct sccp_unitda
 	/* tshark cannot read a result without its invoke. */
 	if (!net.uncaptured ||
 	    (net.uncaptured == MALFORMED && !(msg.n_components && msg.components->type == TCAP_RESULT)))
-		capture_add(unit);
+		rig_record(unit);
 	assert_int_equal(unit->dpc, MSC_PC);
 	if (msg.otid.len)
 		net.scp_tid = msg.otid;
@@ -152,26 +118,14 @@ static int network_set_up(__attribute__((unused)) void **state)
 	const struct mapper_hooks hooks = {
 		.event = on_event,
 		.call_end = on_call_end,
-		.problem = on_problem,
+		.problem = note_problem,
 		.wants = on_wants,
 		.send = on_send,
 		.hold_lost = on_hold_lost,
 	};
-	struct mapper_config config;
 
-	mapper_config_init(&config);
-	config.role = ROLE_SCF;
-	net = (struct network){
-		.mapper = mapper_create(NULL, &config, &hooks), .mark = asn1_mark(), .msc_pc = MSC_PC, .tid = net.tid
-	};
-	happened[0] = '\0';
+	net = (struct network){ .mapper = rig_set_up(ROLE_SCF, &hooks), .msc_pc = MSC_PC, .tid = net.tid };
 	return 0;
-}
-
-static int network_tear_down(__attribute__((unused)) void **state)
-{
-	asn1_release(net.mark);
-	return talloc_free(net.mapper);
 }
 
 static inline void pass(int64_t time)
@@ -200,7 +154,7 @@ static inline void deliver(bool from_msc, struct tcap_msg msg)
 	unit.data = bytes.data;
 	unit.len = bytes.len;
 	if (!net.uncaptured)
-		capture_add(&unit);
+		rig_record(&unit);
 	mapper_receive(net.mapper, &unit);
 	pass(0);
 }

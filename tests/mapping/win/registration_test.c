@@ -152,5 +152,5 @@ int main(void)
 		NETWORK_TEST(a_bulk_deregistration_detaches_the_mobiles_of_its_sender),
 	};
 
-	return cmocka_run_group_tests(tests, capture_open, capture_close);
+	return cmocka_run_group_tests(tests, rig_start_recording, rig_stop_recording);
 }

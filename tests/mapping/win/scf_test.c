@@ -430,5 +430,5 @@ int main(void)
 		NETWORK_TEST(a_query_is_answered_however_its_argument_is_damaged),
 	};
 
-	return cmocka_run_group_tests(tests, capture_open, capture_close);
+	return cmocka_run_group_tests(tests, rig_start_recording, rig_stop_recording);
 }

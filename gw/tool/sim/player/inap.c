@@ -7,8 +7,6 @@
 
 #define SSN_INAP 241
 #define SSN_CAP 146
-#define Q850_NO_ROUTE 3
-#define Q850_SUBSCRIBER_ABSENT 20
 
 static const struct inap_dialect *dialect_of(const struct scene *scene)
 {

@@ -89,11 +89,6 @@ static void far_end_receive(void *priv, const struct tcap_indication *ind)
 		scene->plot->dialect->player->answer(scene, ind);
 }
 
-static void far_end_closed(__attribute__((unused)) void *priv, __attribute__((unused)) struct tcap_dialogue *dialogue,
-			   __attribute__((unused)) enum tcap_close_cause cause)
-{
-}
-
 static void far_end_send(void *priv, const struct sccp_unitdata *unit)
 {
 	transmit(priv, unit, NULL);
@@ -124,7 +119,7 @@ static void recorder_init(struct recorder *recorder, const struct sim_options *o
 		.send = transmit,
 		.priv = recorder,
 	};
-	const struct tcap_hooks hooks = { far_end_receive, far_end_closed, NULL, far_end_send, recorder };
+	const struct tcap_hooks hooks = { .indication = far_end_receive, .send = far_end_send, .priv = recorder };
 	uint32_t first_id = first_id_of(&options->config);
 
 	INIT_LLIST_HEAD(&recorder->queue);

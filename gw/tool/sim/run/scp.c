@@ -16,7 +16,6 @@
 
 #define ACTIVITY_INTERVAL_MS 1000
 #define TICK (10 * MSEC)
-#define Q850_SUBSCRIBER_ABSENT 20
 
 static const struct dialect scp_dialect = { .name = "scp" };
 

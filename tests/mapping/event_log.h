@@ -8,7 +8,7 @@
 #include "mapping/event.h"
 #include "tests/unit.h"
 
-static char happened[512];
+static char happened[1024];
 
 #define note(...) snprintf(happened + strlen(happened), sizeof(happened) - strlen(happened), __VA_ARGS__)
 

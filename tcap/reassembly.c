@@ -1,18 +1,15 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "tcap/sccp/reassembly.h"
+#include "tcap/reassembly.h"
 
 #include <string.h>
 #include <talloc.h>
-
-#include "tcap/sccp/protocol.h"
 
 struct held {
 	struct llist_head list;
 	struct reassembly_piece piece;
 	struct ss7_stamp stamp;
-	bool used;			 /* it was part of a finished message */
-	bool fresh;			 /* it has arrived since then */
-	struct sccp_unitdata *to_return; /* a talloc child, or NULL */
+	bool used;  /* it was part of a finished message */
+	bool fresh; /* it has arrived since then */
 	uint8_t data[];
 };
 
@@ -47,8 +44,8 @@ static void pile_give_up(struct reassembly *reassembly, struct pile *pile, const
 			earliest = held->stamp;
 			lost = true;
 		}
-		if (!held->used && held->to_return)
-			reassembly->config.return_segment(reassembly->config.priv, held->to_return);
+		if (!held->used && held->piece.note)
+			reassembly->config.unused(reassembly->config.priv, &held->piece);
 		held_free(reassembly, pile, held);
 	}
 	if (lost)
@@ -149,11 +146,8 @@ static void pile_insert(struct reassembly *reassembly, struct pile *pile, const 
 		return;
 	*held = (struct held){ .piece = *piece, .stamp = *stamp, .fresh = true };
 	held->piece.data = memcpy(held->data, piece->data, piece->len);
-	held->piece.to_return = NULL;
-	if (piece->to_return && reassembly->config.return_segment)
-		held->to_return = talloc_memdup(held, piece->to_return, sizeof(*held->to_return));
-	if (held->to_return)
-		held->to_return->data = held->data;
+	held->piece.note =
+		piece->note && reassembly->config.unused ? talloc_memdup(held, piece->note, piece->note_len) : NULL;
 	llist_for_each_entry_reverse(before, &pile->pieces, list) {
 		if (distance(before->piece.position, piece->position) >= 0)
 			break;
@@ -261,39 +255,5 @@ uint8_t *reassembly_add(struct reassembly *reassembly, struct reassembly_piece *
 	pile_take_run(reassembly, pile, &run, message, &piece->mark);
 	piece->data = message;
 	piece->len = run.len;
-	return message;
-}
-
-/* The sender is named by what an STP leaves alone, so that the segments of all hops fall on one pile. */
-static uint64_t segment_key(const struct sccp_unitdata *unitdata, const struct sccp_segment *segment)
-{
-	/* A return has the sender's address as its called party. */
-	const struct sccp_addr *sender = unitdata->returned ? &unitdata->called : &unitdata->calling;
-	uint32_t pc = sender->has_pc ? sender->pc : unitdata->opc;
-	const uint32_t fields[] = { segment->reference, unitdata->returned, sender->ssn, sender->digits[0] ? 0 : pc };
-
-	return table_hash(sender->digits, strlen(sender->digits), table_hash(fields, sizeof(fields), 0));
-}
-
-uint8_t *sccp_reassemble(struct reassembly *reassembly, struct sccp_unitdata *unitdata,
-			 const struct sccp_segment *segment)
-{
-	struct reassembly_piece piece = {
-		.key = segment_key(unitdata, segment),
-		.position = SCCP_SEGMENTS_MAX - segment->remaining,
-		.span = 1,
-		.first = segment->first,
-		.last = !segment->remaining,
-		.quiet = unitdata->returned, /* most nodes return the first segment alone */
-		.mark = unitdata->return_on_error,
-		.to_return = segment->first && unitdata->return_on_error ? unitdata : NULL,
-		.data = unitdata->data,
-		.len = unitdata->len,
-	};
-	uint8_t *message = reassembly_add(reassembly, &piece, &unitdata->stamp);
-
-	unitdata->return_on_error = piece.mark;
-	unitdata->data = piece.data;
-	unitdata->len = piece.len;
 	return message;
 }

@@ -6,7 +6,7 @@
  */
 #pragma once
 
-#include "tcap/sccp/decode.h"
+#include "tcap/sccp/unitdata.h"
 #include "tcap/table.h"
 
 #define REASSEMBLY_LIFETIME (20 * SECOND) /* the upper end of Q.714's T(reass) */
@@ -14,13 +14,15 @@
 #define REASSEMBLY_BYTES_MAX (16 << 20)
 #define REASSEMBLY_PIECES_MAX 512
 
+struct reassembly_piece;
+
 struct reassembly_config {
 	size_t max_len;
 	/* A message was given up. The stamp is that of its earliest piece, and `why` completes "the message ...". */
 	void (*lost)(void *priv, const struct ss7_stamp *stamp, const char *why);
 	void *priv;
-	/* Optional: the first SCCP segment of that message, if it came and asked to be returned. */
-	void (*return_segment)(void *priv, const struct sccp_unitdata *segment);
+	/* Optional. Gets each piece of that message which has a note. */
+	void (*unused)(void *priv, const struct reassembly_piece *piece);
 };
 
 struct reassembly {
@@ -35,9 +37,10 @@ struct reassembly_piece {
 	uint32_t span;	   /* the next piece is at position + span: 1 where pieces are numbered, else len */
 	bool first;
 	bool last;
-	bool quiet;			       /* its loss is not worth a report */
-	bool mark;			       /* the caller's; the whole message has it if any piece does */
-	const struct sccp_unitdata *to_return; /* what carried it, if `return_segment` is to get that */
+	bool quiet;	  /* its loss is not worth a report */
+	bool mark;	  /* the caller's; the whole message has it if any piece does */
+	const void *note; /* the caller's, and copied; may be NULL */
+	size_t note_len;
 	const uint8_t *data;
 	size_t len;
 };
@@ -54,7 +57,3 @@ uint8_t *reassembly_add(struct reassembly *reassembly, struct reassembly_piece *
 void reassembly_expire(struct reassembly *reassembly, int64_t now);
 /* Gives up all that is open. */
 void reassembly_flush(struct reassembly *reassembly);
-
-/* reassembly_add() for an SCCP segment. With the message returned, `unitdata` describes the whole of it. */
-uint8_t *sccp_reassemble(struct reassembly *reassembly, struct sccp_unitdata *unitdata,
-			 const struct sccp_segment *segment);
