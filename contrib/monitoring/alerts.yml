@@ -41,6 +41,13 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} drops at {{ $labels.stage }}: {{ $labels.reason }}"
+      - alert: SpiritsStateFileFailing
+        expr: rate(spirits_store_failures_total[5m]) > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} fails to write its state file, and refuses subscriptions meanwhile"
+          description: "The log says why. Is the disk full?"
       - alert: SpiritsSlowAnswers
         expr: histogram_quantile(0.99, rate(spirits_answer_seconds_bucket[5m])) > 0.005
         for: 10m
