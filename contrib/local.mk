@@ -37,7 +37,8 @@ installed_config = $(DESTDIR)$(sysconfdir)/spirits-gw/spirits-gw.cfg
 install-data-local:
 	$(MKDIR_P) "$(DESTDIR)$(docdir)/examples" "$(DESTDIR)$(completiondir)" "$(DESTDIR)$(sysconfdir)/spirits-gw"
 	cp -R --no-preserve=mode $(srcdir)/docs/. "$(DESTDIR)$(docdir)"
-	sed 's|](docs/|](|g' $(srcdir)/README.md > "$(DESTDIR)$(docdir)/README.md"
+	sed -i 's|](\.\./contrib/|](|g' "$(DESTDIR)$(docdir)"/*.md
+	sed 's|](docs/|](|g; s|\[COPYING](COPYING)|COPYING in the source|' $(srcdir)/README.md > "$(DESTDIR)$(docdir)/README.md"
 	cp -R --no-preserve=mode $(srcdir)/contrib/examples/. "$(DESTDIR)$(docdir)/examples"
 	$(INSTALL_DATA) $(srcdir)/contrib/completion/spirits.bash "$(DESTDIR)$(completiondir)/spirits"
 	ln -sf spirits "$(DESTDIR)$(completiondir)/spirits-gw"
