@@ -1,17 +1,13 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A request's way to its handler, in the order of RFC 3261, 8.2: method, authentication, URI and extensions. */
-#include <stdio.h>
 
 #include <osmocom/core/utils.h>
-
-#include <sofia-sip/msg_addr.h>
 
 #include "sip/auth/auth.h"
 #include "sip/core.h"
 #include "sip/crypto/tls.h"
 #include "sip/spirits/body.h"
 #include "sip/subscription/internal.h"
-#include "sip/util/random.h"
 
 struct handler {
 	const struct service_method *method;
@@ -23,7 +19,7 @@ static const struct service_method subscribe_method = { "SUBSCRIBE", subscribe_h
 void notifier_audit(struct notifier *notifier, const struct sip_request *request, struct audit_record *record)
 {
 	record->request = request->sip;
-	record->peer = &msg_addr(request->msg)->su_sa;
+	record->peer = &request->flow.remote;
 	audit_write(auth_audit(notifier->config.auth), record, monotonic_now());
 }
 
@@ -128,18 +124,16 @@ static void answer_unhandled(struct notifier *notifier, struct sip_request *requ
 
 static const struct user *authenticate(struct notifier *notifier, struct sip_request *request)
 {
-	struct osmo_sockaddr local;
 	const struct sip_address *own = sip_flow_local(notifier->stack, &request->flow);
 	bool encrypted = request->flow.transport == SIP_TLS;
 	const struct auth_request claim = { .sip = request->sip,
-					    .peer = &msg_addr(request->msg)->su_sa,
-					    .local = &local.u.sa,
+					    .peer = &request->flow.remote,
+					    .local = own,
 					    .encrypted = encrypted,
 					    .certified = encrypted ? tls_peer_names(&request->flow.remote, own->port)
 								   : NULL };
 	struct auth_result result;
 
-	sip_address_to_socket(own, &local);
 	if (auth_check(notifier->config.auth, &claim, monotonic_now(), &result))
 		sip_request_authenticated(request);
 	else if (result.is_replay && subscribe_is_merged(notifier, request->sip))

@@ -18,11 +18,13 @@ void web_login(struct http_request *request)
 	const char *name = json_text(body, "user") ?: "";
 	struct auth *auth = request->gateway->auth;
 	const struct session *session;
+	struct sip_address peer;
 	enum auth_login result;
 
 	if (!body)
 		return;
-	result = auth_login(auth, name, json_text(body, "password") ?: "", request->peer, clock_now());
+	sip_address_from_socket(&peer, request->peer);
+	result = auth_login(auth, name, json_text(body, "password") ?: "", &peer, clock_now());
 	if (result == AUTH_LOGIN_LOCKED)
 		web_refuse(request, 429, "there were too many attempts: try again later");
 	else if (result != AUTH_LOGIN_OK)

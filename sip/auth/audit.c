@@ -5,14 +5,12 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
-#include <netinet/in.h>
 #include <string.h>
 
 #include <jansson.h>
 #include <talloc.h>
 
 #include <osmocom/core/rate_ctr.h>
-#include <osmocom/core/socket.h>
 #include <osmocom/core/stats.h>
 #include <osmocom/core/utils.h>
 
@@ -23,7 +21,6 @@
 #define LOG_PERIOD_US 10000000
 #define LOG_LINES 50 /* in a period */
 #define LOG_TEXT_SIZE 200
-#define PEER_SIZE (INET6_ADDRSTRLEN + 8)
 #define OUTSIDE_TEXT_MAX 256
 #define LONGEST_CLEAR_RUN 4 /* of digits, in the ordinary log */
 
@@ -95,18 +92,6 @@ bool audit_wanted(const struct audit *audit, int64_t now)
 	return audit->journal || log_has_room(audit, now);
 }
 
-static const char *peer_format(char buf[PEER_SIZE], const struct sockaddr *peer)
-{
-	char host[INET6_ADDRSTRLEN];
-	bool is_v6 = peer && peer->sa_family == AF_INET6;
-	uint16_t port;
-
-	if (!peer || !osmo_sockaddr_to_str_and_uint(host, sizeof(host), &port, peer))
-		return NULL;
-	snprintf(buf, PEER_SIZE, is_v6 ? "[%s]:%u" : "%s:%u", host, port);
-	return buf;
-}
-
 /* What is not UTF-8 is written with C's escapes. */
 static void set_text(json_t *object, const char *key, const char *text, size_t max)
 {
@@ -136,7 +121,7 @@ static char *record_json(const struct audit_record *record, const char *peer)
 	set_text(object, "time", event_time_format(time_text, &time), EVENT_TIME_SIZE);
 	set_text(object, "action", record->action, OUTSIDE_TEXT_MAX);
 	set_text(object, "user", record->user, OUTSIDE_TEXT_MAX);
-	set_text(object, "peer", peer, PEER_SIZE);
+	set_text(object, "peer", peer, SIP_ADDRESS_SIZE);
 	if (sip) {
 		set_text(object, "method", sip->sip_request ? sip->sip_request->rq_method_name : NULL,
 			 OUTSIDE_TEXT_MAX);
@@ -223,12 +208,12 @@ static void log_write(struct audit *audit, const struct audit_record *record, co
 
 void audit_write(struct audit *audit, const struct audit_record *record, int64_t now)
 {
-	char buf[PEER_SIZE];
+	char buf[SIP_ADDRESS_SIZE];
 	const char *peer;
 
 	if (!audit_wanted(audit, now))
 		return;
-	peer = peer_format(buf, record->peer);
+	peer = record->peer ? sip_address_format(buf, record->peer) : NULL;
 	if (audit->journal)
 		file_write(audit, record, peer, now);
 	if (log_has_room(audit, now))

@@ -7,15 +7,16 @@
 
 #include <stdbool.h>
 #include <stdint.h>
-#include <sys/socket.h>
 
 #include <sofia-sip/sip.h>
+
+#include "sip/stack/address.h"
 
 /* All but the action may be NULL, and any text may come from outside. */
 struct audit_record {
 	const char *action; /* "subscribe", "refresh", "unsubscribe", "end", "refuse", "login" ... */
 	const char *user;
-	const struct sockaddr *peer;
+	const struct sip_address *peer;
 	const sip_t *request; /* gives the method, the Call-ID and the event package */
 	const char *what;     /* the events and lines, such as "TA 2025550143, TD 2025550143 (R)" */
 	int status;	      /* of the response, or 0 */

@@ -4,7 +4,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include <sofia-sip/sip_status.h>
 #include <talloc.h>
 
 #include <osmocom/core/rate_ctr.h>
@@ -78,7 +77,6 @@ struct auth {
 struct attempt {
 	const struct auth_request *request;
 	struct auth_result *result;
-	struct in6_addr address;
 	uint32_t now_s;
 	const char *name;
 	unsigned int wait;
@@ -234,7 +232,7 @@ static enum outcome attempt_judge(struct auth *auth, struct attempt *attempt)
 
 	if (auth->settings->require_tls && !request->encrypted)
 		return CLEAR_TEXT;
-	if (auth_settings_trusts(auth->settings, &attempt->address))
+	if (auth_settings_trusts(auth->settings, request->peer))
 		result->user = claim_asserted_user(request, auth->settings);
 	if (result->user)
 		return BY_ASSERTION;
@@ -261,7 +259,7 @@ static void challenge_write(struct auth *auth, const struct attempt *attempt, bo
 	char nonce[NONCE_TEXT_SIZE];
 
 	_Static_assert(sizeof(attempt->result->refusal.headers) > DIGEST_ALGORITHMS * (AUTH_REALM_MAX + 200), "fits");
-	nonce_issue(auth->nonces, nonce, lockout_origin(auth->lockout, &attempt->address), attempt->now_s);
+	nonce_issue(auth->nonces, nonce, lockout_origin(auth->lockout, attempt->request->peer), attempt->now_s);
 	for (size_t i = 0; i < count; i++) {
 		out = stpcpy(stpcpy(out, "WWW-Authenticate: Digest realm=\""), settings->realm);
 		out = stpcpy(stpcpy(out, "\", nonce=\""), nonce);
@@ -275,7 +273,6 @@ static void attempt_refuse(struct auth *auth, const struct attempt *attempt, enu
 	struct auth_refusal *refusal = &attempt->result->refusal;
 
 	refusal->status = responses[outcome].status;
-	refusal->phrase = sip_status_phrase(refusal->status);
 	refusal->why = responses[outcome].why;
 	refusal->headers[0] = '\0';
 	if (refusal->status == 401)
@@ -303,7 +300,6 @@ const struct user *auth_check(struct auth *auth, const struct auth_request *requ
 
 	attempt.request = request;
 	attempt.result = result;
-	attempt.address = auth_address(request->peer);
 	attempt.now_s = now / SIP_SECOND;
 	attempt.name = NULL;
 	result->user = NULL;
@@ -330,12 +326,11 @@ static bool password_verify(const struct auth *auth, const char *name, const cha
 	return right;
 }
 
-enum auth_login auth_login(struct auth *auth, const char *name, const char *password, const struct sockaddr *peer,
+enum auth_login auth_login(struct auth *auth, const char *name, const char *password, const struct sip_address *peer,
 			   int64_t now)
 {
 	struct audit_record record = { .action = "login", .user = name, .peer = peer };
-	struct in6_addr address = auth_address(peer);
-	uint32_t origin = lockout_origin(auth->lockout, &address);
+	uint32_t origin = lockout_origin(auth->lockout, peer);
 	uint32_t now_s = now / SIP_SECOND;
 	enum outcome outcome = LOCKED;
 

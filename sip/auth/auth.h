@@ -8,8 +8,8 @@
 /* A request as it arrived. */
 struct auth_request {
 	const sip_t *sip;
-	const struct sockaddr *peer;
-	const struct sockaddr *local; /* where it arrived; may be NULL */
+	const struct sip_address *peer;
+	const struct sip_address *local; /* where it arrived; may be NULL */
 	bool encrypted;
 	const char *const *certified; /* the names in the peer's verified certificate, closed by NULL; or NULL */
 };
@@ -17,7 +17,6 @@ struct auth_request {
 /* The response for a request that has not authenticated. It is already in the audit log. */
 struct auth_refusal {
 	int status;
-	const char *phrase;
 	const char *why;    /* for a Warning; NULL for a plain challenge */
 	char headers[1024]; /* lines that end in CRLF; may be empty */
 };
@@ -53,7 +52,7 @@ const struct user *auth_check(struct auth *auth, const struct auth_request *requ
 			      struct auth_result *result);
 
 /* Checks a password that came in clear, as from a web form, under the same lockout and audit. */
-enum auth_login auth_login(struct auth *auth, const char *name, const char *password, const struct sockaddr *peer,
+enum auth_login auth_login(struct auth *auth, const char *name, const char *password, const struct sip_address *peer,
 			   int64_t now);
 
 /* Answers a 401 or 407 to a request that we sent on a user's behalf, as digest_answer() does. NULL if we cannot. */

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sip/auth/claim.h"
 
-#include <arpa/inet.h>
 #include <string.h>
 #include <strings.h>
 
@@ -28,13 +27,11 @@ static bool same_target(const url_t *a, const url_t *b)
 	       ((!a->url_host && !b->url_host) || same_place(a, b->url_host, b->url_port));
 }
 
-static bool names_local_address(const url_t *url, const struct sockaddr *local)
+static bool names_local_address(const url_t *url, const struct sip_address *local)
 {
-	struct in6_addr address = auth_address(local);
-	struct trusted_peer own = { address, 128 };
-	char text[INET6_ADDRSTRLEN + 4];
+	char ip[SIP_ADDRESS_SIZE];
 
-	return local && same_place(url, trusted_peer_format(text, &own), NULL);
+	return local && same_place(url, sip_address_ip(ip, local), NULL);
 }
 
 /* The gateway under one of its names, or a proxy that the client sent the request to. */

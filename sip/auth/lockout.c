@@ -35,9 +35,9 @@ struct lockout *lockout_alloc(void *ctx)
 	return lockout;
 }
 
-uint32_t lockout_origin(const struct lockout *lockout, const struct in6_addr *address)
+uint32_t lockout_origin(const struct lockout *lockout, const struct sip_address *address)
 {
-	return XXH3_64bits_withSeed(address, IN6_IS_ADDR_V4MAPPED(address) ? 16 : 8, lockout->seed);
+	return XXH3_64bits_withSeed(address->ip, sip_address_is_ip4(address) ? 16 : 8, lockout->seed);
 }
 
 /* Without a name, the key of the address as a whole. */

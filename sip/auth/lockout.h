@@ -13,7 +13,7 @@ struct lockout;
 struct lockout *lockout_alloc(void *ctx);
 
 /* The tag by which an address is counted. An IPv6 network of 64 bits is one address. */
-uint32_t lockout_origin(const struct lockout *lockout, const struct in6_addr *address);
+uint32_t lockout_origin(const struct lockout *lockout, const struct sip_address *address);
 
 /* The seconds that an attempt must wait, or 0. */
 unsigned int lockout_wait(const struct lockout *lockout, uint32_t origin, const char *name, uint32_t now_s);

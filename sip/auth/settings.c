@@ -24,37 +24,18 @@ struct auth_settings *auth_settings_alloc(void *ctx)
 	return settings;
 }
 
-static struct in6_addr mapped(struct in_addr v4)
-{
-	return (struct in6_addr){ .s6_addr32 = { 0, 0, htonl(0xffff), v4.s_addr } };
-}
-
-struct in6_addr auth_address(const struct sockaddr *address)
-{
-	if (address && address->sa_family == AF_INET)
-		return mapped(((const struct sockaddr_in *)address)->sin_addr);
-	if (address && address->sa_family == AF_INET6)
-		return ((const struct sockaddr_in6 *)address)->sin6_addr;
-	return in6addr_any;
-}
-
 bool trusted_peer_parse(struct trusted_peer *peer, const char *text)
 {
 	size_t len = strcspn(text, "/");
 	char host[INET6_ADDRSTRLEN];
-	int bits = 128, prefix_len;
-	struct in_addr v4;
+	int bits, prefix_len;
 
 	if (len >= sizeof(host))
 		return false;
 	osmo_strlcpy(host, text, len + 1);
-	if (inet_pton(AF_INET, host, &v4) == 1) {
-		peer->address = mapped(v4);
-		bits -= MAPPED_BITS;
-	} else if (inet_pton(AF_INET6, host, &peer->address) != 1) {
+	if (!sip_address_parse(&peer->address, host, 0))
 		return false;
-	}
-	prefix_len = bits;
+	prefix_len = bits = strchr(host, ':') ? 128 : 128 - MAPPED_BITS;
 	if (text[len] && osmo_str_to_int(&prefix_len, text + len + 1, 10, 0, bits) != 0)
 		return false;
 	peer->prefix_len = 128 - bits + prefix_len;
@@ -63,24 +44,21 @@ bool trusted_peer_parse(struct trusted_peer *peer, const char *text)
 
 const char *trusted_peer_format(char buf[INET6_ADDRSTRLEN + 4], const struct trusted_peer *peer)
 {
-	bool is_v4 = IN6_IS_ADDR_V4MAPPED(&peer->address) && peer->prefix_len >= MAPPED_BITS;
+	bool is_v4 = sip_address_is_ip4(&peer->address) && peer->prefix_len >= MAPPED_BITS;
 
-	if (is_v4)
-		inet_ntop(AF_INET, &peer->address.s6_addr32[3], buf, INET6_ADDRSTRLEN);
-	else
-		inet_ntop(AF_INET6, &peer->address, buf, INET6_ADDRSTRLEN);
+	inet_ntop(is_v4 ? AF_INET : AF_INET6, peer->address.ip + (is_v4 ? MAPPED_BITS / 8 : 0), buf, INET6_ADDRSTRLEN);
 	if (peer->prefix_len < 128)
 		snprintf(buf + strlen(buf), sizeof("/127"), "/%hhu",
 			 (unsigned char)(peer->prefix_len - (is_v4 ? MAPPED_BITS : 0)));
 	return buf;
 }
 
-static bool peer_covers(const struct trusted_peer *peer, const struct in6_addr *address)
+static bool peer_covers(const struct trusted_peer *peer, const struct sip_address *address)
 {
 	unsigned int bytes = peer->prefix_len / 8, bits = peer->prefix_len % 8;
 
-	return memcmp(&peer->address, address, bytes) == 0 &&
-	       (!bits || (peer->address.s6_addr[bytes] ^ address->s6_addr[bytes]) >> (8 - bits) == 0);
+	return memcmp(peer->address.ip, address->ip, bytes) == 0 &&
+	       (!bits || (peer->address.ip[bytes] ^ address->ip[bytes]) >> (8 - bits) == 0);
 }
 
 bool auth_settings_distrust(struct auth_settings *settings, const struct trusted_peer *peer)
@@ -105,7 +83,7 @@ void auth_settings_trust(struct auth_settings *settings, const struct trusted_pe
 	settings->trusted_peers[settings->trusted_peer_count++] = *peer;
 }
 
-bool auth_settings_trusts(const struct auth_settings *settings, const struct in6_addr *address)
+bool auth_settings_trusts(const struct auth_settings *settings, const struct sip_address *address)
 {
 	for (size_t i = 0; i < settings->trusted_peer_count; i++)
 		if (peer_covers(&settings->trusted_peers[i], address))

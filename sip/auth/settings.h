@@ -5,6 +5,7 @@
 #include <netinet/in.h>
 
 #include "sip/auth/user.h"
+#include "sip/stack/address.h"
 
 #define AUTH_DEFAULT_REALM "spirits-gw"
 #define AUTH_REALM_MAX 128
@@ -20,10 +21,9 @@ struct lockout_limits {
 	unsigned int seconds;
 };
 
-/* IPv4 is held in its mapped form. */
 struct trusted_peer {
-	struct in6_addr address;
-	unsigned int prefix_len;
+	struct sip_address address; /* without a port */
+	unsigned int prefix_len;    /* of 128 bits, also for IPv4 */
 };
 
 struct auth_settings {
@@ -54,7 +54,4 @@ const char *trusted_peer_format(char buf[INET6_ADDRSTRLEN + 4], const struct tru
 /* Adding is idempotent; removing tells whether the peer was there. */
 void auth_settings_trust(struct auth_settings *settings, const struct trusted_peer *peer);
 bool auth_settings_distrust(struct auth_settings *settings, const struct trusted_peer *peer);
-bool auth_settings_trusts(const struct auth_settings *settings, const struct in6_addr *address);
-
-/* An IPv4 or IPv6 socket address in the form that the above take. Any other gives `::`. */
-struct in6_addr auth_address(const struct sockaddr *address);
+bool auth_settings_trusts(const struct auth_settings *settings, const struct sip_address *address);

@@ -47,10 +47,8 @@ xmlDoc *terms_filters(const struct subscription *subscription)
 
 static bool from_trusted_peer(const struct admission *admission)
 {
-	struct in6_addr address;
-
-	memcpy(&address, admission->request->flow.remote.ip, sizeof(address));
-	return auth_settings_trusts(auth_settings(notifier_config(admission->notifier)->auth), &address);
+	return auth_settings_trusts(auth_settings(notifier_config(admission->notifier)->auth),
+				    &admission->request->flow.remote);
 }
 
 static enum privacy privacy_asked(const struct admission *admission)

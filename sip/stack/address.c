@@ -78,6 +78,27 @@ void sip_address_from_socket(struct sip_address *address, const struct sockaddr 
 	address->port = ntohs(in6->sin6_port);
 }
 
+static bool address_of_end(struct sip_address *address, int fd, typeof(getsockname) *get)
+{
+	struct osmo_sockaddr end = { 0 };
+
+	if (get(fd, &end.u.sa, &(socklen_t){ sizeof(end) }) < 0 ||
+	    (end.u.sa.sa_family != AF_INET && end.u.sa.sa_family != AF_INET6))
+		return false;
+	sip_address_from_socket(address, &end.u.sa);
+	return true;
+}
+
+bool sip_address_of_local_end(struct sip_address *address, int fd)
+{
+	return address_of_end(address, fd, getsockname);
+}
+
+bool sip_address_of_remote_end(struct sip_address *address, int fd)
+{
+	return address_of_end(address, fd, getpeername);
+}
+
 socklen_t sip_address_to_socket(const struct sip_address *address, struct osmo_sockaddr *socket)
 {
 	if (sip_address_is_ip4(address)) {

@@ -43,6 +43,9 @@ bool sip_address_parse(struct sip_address *address, const char *host, uint16_t p
 bool sip_port_parse(uint16_t *port, const char *text);
 void sip_address_from_ip4(struct sip_address *address, const struct in_addr *ip, uint16_t port);
 void sip_address_from_socket(struct sip_address *address, const struct sockaddr *socket);
+/* A socket's own end, and its peer's. False if it has none that is IP. */
+bool sip_address_of_local_end(struct sip_address *address, int fd);
+bool sip_address_of_remote_end(struct sip_address *address, int fd);
 /* Returns the length of the result. */
 socklen_t sip_address_to_socket(const struct sip_address *address, struct osmo_sockaddr *socket);
 

@@ -144,7 +144,7 @@ static void write_response(struct text *out, const struct sip_deferred *deferred
 
 	text_add(out, "SIP/2.0 ");
 	text_add_decimal(out, reply->status);
-	text_join(out, " ", reply->phrase ?: sip_status_phrase(reply->status) ?: "Refused", "\r\n",
+	text_join(out, " ", sip_status_phrase(reply->status) ?: "Refused", "\r\n",
 		  deferred->copied + deferred->record_route_len);
 	if (deferred->needs_tag) {
 		text_add(out, ";tag=");

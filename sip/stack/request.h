@@ -21,7 +21,6 @@ struct sip_request {
 
 struct sip_reply {
 	int status;
-	const char *phrase;  /* NULL for the usual one */
 	const char *why;     /* for a Warning; may be NULL, or quote outsiders */
 	const char *headers; /* whole lines; may be NULL */
 	struct sip_body body;

@@ -9,7 +9,6 @@
 #include <osmocom/core/talloc.h>
 #include <osmocom/core/utils.h>
 
-#include <sofia-sip/msg_addr.h>
 #include <sofia-sip/sip_header.h>
 #include <sofia-sip/sip_util.h>
 
@@ -76,12 +75,9 @@ void stack_receive(struct sip_stack *stack, msg_t *msg, const struct sip_flow *f
 void sip_stack_input(struct sip_stack *stack, const struct sip_flow *flow, const char *data, size_t len)
 {
 	msg_t *msg = parser_read_datagram(data, len, stack->config->max_message_size);
-	struct osmo_sockaddr source;
 
-	if (!msg)
-		return;
-	msg_set_address(msg, (su_sockaddr_t *)&source, sip_address_to_socket(&flow->remote, &source));
-	stack_receive(stack, msg, flow, NULL);
+	if (msg)
+		stack_receive(stack, msg, flow, NULL);
 }
 
 void sip_timer_start(struct sip_stack *stack, struct sip_timer *timer, int64_t delay)

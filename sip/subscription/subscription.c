@@ -48,17 +48,15 @@ static void audit_end(const struct subscription *subscription, const char *why)
 {
 	struct audit *audit = auth_audit(subscription_notifier(subscription)->config.auth);
 	int64_t now = monotonic_now();
-	struct osmo_sockaddr peer;
 	struct text what = { 0 };
 
 	if (!audit_wanted(audit, now))
 		return;
 	watches_describe(&what, subscription->watches);
-	sip_address_to_socket(&subscription->flow.remote, &peer);
 	audit_write(audit,
 		    &(struct audit_record){ .action = "end",
 					    .user = subscription_user(subscription),
-					    .peer = &peer.u.sa,
+					    .peer = &subscription->flow.remote,
 					    .what = what.data,
 					    .reason = why },
 		    now);

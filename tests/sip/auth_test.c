@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "tests/unit.h"
 
-#include <arpa/inet.h>
-
 #include <sofia-sip/sip_header.h>
 #include <sofia-sip/sip_parser.h>
 #include <talloc.h>
@@ -17,7 +15,7 @@ static struct {
 	struct auth_settings *settings;
 	struct auth *auth;
 	struct auth_result result;
-	struct sockaddr_in peer;
+	struct sip_address peer;
 	int64_t now;
 	char nonce[NONCE_TEXT_SIZE];
 } rig;
@@ -31,7 +29,7 @@ struct login {
 
 static void come_from(const char *address)
 {
-	rig.peer = (struct sockaddr_in){ .sin_family = AF_INET, .sin_addr.s_addr = inet_addr(address) };
+	assert_true(sip_address_parse(&rig.peer, address, 5060));
 }
 
 /* Returns 200 where the request authenticates. */
@@ -43,7 +41,7 @@ static int send_with(const char *headers)
 		"From: <sip:a@b>;tag=1\r\nTo: <sip:team@example.org>\r\nCall-ID: c\r\nCSeq: 1 SUBSCRIBE\r\n\r\n",
 		headers);
 	msg_t *msg = msg_make(sip_default_mclass(), 0, text, -1);
-	const struct auth_request request = { .sip = sip_object(msg), .peer = (struct sockaddr *)&rig.peer };
+	const struct auth_request request = { .sip = sip_object(msg), .peer = &rig.peer };
 	bool passed = auth_check(rig.auth, &request, rig.now, &rig.result);
 
 	msg_destroy(msg);
@@ -199,7 +197,7 @@ TEST(the_uri_must_name_the_target)
 
 TEST(failures_lock_one_name_at_one_address)
 {
-	const struct sockaddr *peer = (struct sockaddr *)&rig.peer;
+	const struct sip_address *peer = &rig.peer;
 
 	for (int i = 0; i < AUTH_DEFAULT_USER_FAILURES; i++)
 		assert_int_equal(LOG_IN(.password = "guess"), 401);
@@ -241,7 +239,7 @@ TEST(failures_count_where_the_nonce_was_sent)
 
 TEST(a_web_login_shares_passwords_and_lockout)
 {
-	const struct sockaddr *peer = (struct sockaddr *)&rig.peer;
+	const struct sip_address *peer = &rig.peer;
 
 	assert_int_equal(auth_login(rig.auth, "alice", "wonder", peer, rig.now), AUTH_LOGIN_OK);
 	assert_int_equal(auth_login(rig.auth, "bob", "wonder", peer, rig.now), AUTH_LOGIN_OK);

@@ -127,13 +127,11 @@ static bool ask_kernel(struct sip_address *address, int type, typeof(bind) *call
 	struct osmo_sockaddr socket_address;
 	socklen_t len = sip_address_to_socket(address, &socket_address);
 	int probe = socket(socket_address.u.sa.sa_family, type | SOCK_CLOEXEC, 0);
-	bool good = probe >= 0 && call(probe, &socket_address.u.sa, len) == 0 &&
-		    getsockname(probe, &socket_address.u.sa, &len) == 0;
+	bool good =
+		probe >= 0 && call(probe, &socket_address.u.sa, len) == 0 && sip_address_of_local_end(address, probe);
 	char text[SIP_ADDRESS_SIZE];
 
-	if (good)
-		sip_address_from_socket(address, &socket_address.u.sa);
-	else
+	if (!good)
 		command_warn("%s: %s", sip_address_ip(text, address), strerror(errno));
 	if (probe >= 0)
 		close(probe);

@@ -21,18 +21,6 @@
 #define EVICTION_SLICE 256
 #define EVICTION_PAUSE (50 * SIP_MSEC)
 
-static bool end_of(struct sip_address *address, int fd, bool far)
-{
-	struct osmo_sockaddr end = { 0 };
-	socklen_t len = sizeof(end);
-
-	if ((far ? getpeername(fd, &end.u.sa, &len) : getsockname(fd, &end.u.sa, &len)) < 0 ||
-	    end.u.sa.sa_family == AF_UNIX)
-		return false;
-	sip_address_from_socket(address, &end.u.sa);
-	return true;
-}
-
 static bool listens_on(int fd, const struct sip_address *wanted)
 {
 	struct sip_address address;
@@ -40,7 +28,7 @@ static bool listens_on(int fd, const struct sip_address *wanted)
 	socklen_t len = sizeof(listening);
 
 	return getsockopt(fd, SOL_SOCKET, SO_ACCEPTCONN, &listening, &len) == 0 && listening &&
-	       end_of(&address, fd, false) && memcmp(&address, wanted, sizeof(address)) == 0;
+	       sip_address_of_local_end(&address, fd) && memcmp(&address, wanted, sizeof(address)) == 0;
 }
 
 bool gate_attach(struct listener *listener)
@@ -93,8 +81,8 @@ static bool is_mute(const struct sip_stack *stack, int fd)
 	socklen_t len = sizeof(info);
 
 	if (getsockopt(fd, IPPROTO_TCP, TCP_INFO, &info, &len) < 0 || info.tcpi_state != TCP_ESTABLISHED ||
-	    info.tcpi_last_data_sent < MUTE_IN_T1 * stack->config->t1_ms || !end_of(&local, fd, false) ||
-	    !end_of(&flow.remote, fd, true))
+	    info.tcpi_last_data_sent < MUTE_IN_T1 * stack->config->t1_ms || !sip_address_of_local_end(&local, fd) ||
+	    !sip_address_of_remote_end(&flow.remote, fd))
 		return false;
 	while (listener < end && !(listener->primary && listener_covers(listener, &local)))
 		listener++;

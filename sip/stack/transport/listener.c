@@ -71,10 +71,8 @@ const struct listener *listener_towards(struct listeners *listeners, const struc
 	probe = socket(address.u.sa.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
 	if (probe < 0)
 		return listener;
-	if (connect(probe, &address.u.sa, len) == 0 && getsockname(probe, &address.u.sa, &len) == 0) {
-		sip_address_from_socket(&local, &address.u.sa);
+	if (connect(probe, &address.u.sa, len) == 0 && sip_address_of_local_end(&local, probe))
 		listener = listener_at(listeners, listener, &local);
-	}
 	close(probe);
 	return listener;
 }
