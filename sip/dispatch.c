@@ -35,12 +35,6 @@ void notifier_refuse(struct notifier *notifier, struct sip_request *request, con
 	sip_request_reply(request, reply);
 }
 
-const char *retry_after_header(char buf[RETRY_AFTER_SIZE])
-{
-	snprintf(buf, RETRY_AFTER_SIZE, "Retry-After: %u\r\n", (unsigned int)(2 + random_u64() % 9));
-	return buf;
-}
-
 static void shed(struct notifier *notifier, struct sip_request *request)
 {
 	char retry[RETRY_AFTER_SIZE];
@@ -225,15 +219,4 @@ void dispatch_init(struct notifier *notifier)
 			add_to_list(&notifier->allow_events, "Allow-Events:", registered_packages[i]->name);
 	}
 	end_list(&notifier->allow_events);
-}
-
-bool line_from_url(struct number *line, const url_t *url)
-{
-	char user[2 * sizeof(line->text)];
-	size_t len = url->url_user ? strcspn(url->url_user, ";") : sizeof(user);
-
-	if (len >= sizeof(user))
-		return false;
-	user[url_unescape_to(user, url->url_user, len)] = '\0';
-	return !number_parse(line, user);
 }

@@ -8,7 +8,7 @@
 #include <osmocom/core/utils.h>
 
 #include "sip/core.h"
-#include "sip/stack/client.h"
+#include "sip/stack/client/client.h"
 #include "sip/subscription/internal.h"
 
 /* Past any of these, new work is turned away. */

@@ -70,14 +70,7 @@ void notifier_audit(struct notifier *notifier, const struct sip_request *request
 void notifier_refuse(struct notifier *notifier, struct sip_request *request, const struct user *user,
 		     const struct sip_reply *reply);
 
-/* The header for a 503, with a delay that varies, so that the refused do not all return together. Returns `buf`. */
-#define RETRY_AFTER_SIZE 32
-const char *retry_after_header(char buf[RETRY_AFTER_SIZE]);
-
 /* Tells the console, if it traces this line. */
 bool notifier_traces(const struct notifier *notifier, const struct number *line);
 void notifier_say(struct notifier *notifier, const struct number *line, const char *format, ...)
 	__attribute__((format(printf, 3, 4)));
-
-/* The line that a sip:, sips:, pres: or tel: URI names, as written. False if its user part is no number. */
-bool line_from_url(struct number *line, const url_t *url);

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "gw/config/section.h"
-#include "sip/stack/header.h"
+#include "sip/stack/url.h"
 
 #define HOST_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-."
 

@@ -7,7 +7,7 @@
 #include <sofia-sip/su_string.h>
 
 #include "sip/presence/uri.h"
-#include "sip/service.h"
+#include "sip/stack/url.h"
 #include "sip/util/lookup.h"
 
 const char *list_uri_check(const char *text)

@@ -6,7 +6,7 @@
 #include <sofia-sip/hostdomain.h>
 #include <sofia-sip/su_string.h>
 
-#include "sip/service.h"
+#include "sip/stack/url.h"
 
 bool uri_parse(struct uri *uri, const char *text)
 {

@@ -44,15 +44,12 @@ static const char *last_event(const struct subscription *watcher)
 
 static xmlNode *watcher_add(xmlNode *list, const struct subscription *watcher)
 {
-	static const char *const states[] = { [SUBSCRIPTION_PENDING] = "pending",
-					      [SUBSCRIPTION_ACTIVE] = "active",
-					      [SUBSCRIPTION_TERMINATED] = "terminated" };
 	struct terms terms = terms_of(watcher);
 	xmlNode *element =
 		element_add(list, "watcher", terms.privacy == PRIVACY_ASSERTED ? URI_ANONYMOUS : terms.watcher);
 
 	element_set_number(element, "id", subscription_id(watcher));
-	element_set(element, "status", states[subscription_state(watcher)]);
+	element_set(element, "status", subscription_state_name(subscription_state(watcher)));
 	element_set(element, "event", last_event(watcher));
 	element_set_number(element, "expiration", subscription_expires_in(watcher));
 	element_set_number(element, "duration-subscribed",

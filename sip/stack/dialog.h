@@ -3,7 +3,7 @@
  * their own. */
 #pragma once
 
-#include "sip/stack/client.h"
+#include "sip/stack/client/client.h"
 #include "sip/stack/request.h"
 
 struct sip_dialog;

@@ -3,8 +3,6 @@
 
 #include <sofia-sip/msg_header.h>
 
-#include "sip/stack/address.h"
-
 #define USUAL_SIZE 200
 
 /* Sofia's encoders work as snprintf() does. */
@@ -68,13 +66,4 @@ void text_add_route_set(struct text *text, const sip_record_route_t *record_rout
 		add_route(text, route, !done);
 		done = route;
 	}
-}
-
-bool url_is_reachable(const url_t *url)
-{
-	uint16_t port;
-
-	return (url->url_type == url_sip || url->url_type == url_sips) && url->url_host && url->url_host[0] &&
-	       strlen(url->url_host) < SIP_HOST_SIZE &&
-	       (!url->url_port || !url->url_port[0] || sip_port_parse(&port, url->url_port));
 }

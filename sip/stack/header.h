@@ -16,6 +16,3 @@ void text_add_url(struct text *text, const url_t *url);
 void text_add_target(struct text *text, const sip_contact_t *contact);
 /* The value of Route for a dialog: in order where we received the request, and `reversed` where we sent it. */
 void text_add_route_set(struct text *text, const sip_record_route_t *record_route, bool reversed);
-
-/* Whether it is a sip: or sips: URI that we could send to. */
-bool url_is_reachable(const url_t *url);

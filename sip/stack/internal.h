@@ -5,8 +5,8 @@
 #include <osmocom/core/rate_ctr.h>
 #include <osmocom/core/select.h>
 
-#include "sip/stack/client.h"
-#include "sip/stack/pacer.h"
+#include "sip/stack/client/client.h"
+#include "sip/stack/client/pacer.h"
 #include "sip/stack/request.h"
 #include "sip/stack/transport/listener.h"
 #include "sip/util/lookup.h"
@@ -85,7 +85,7 @@ void answer_remember(struct sip_stack *stack, uint64_t key, const char *response
 /* NULL if the request is not known. */
 const char *answer_find(const struct sip_stack *stack, uint64_t key, size_t *len);
 
-/* client.c */
+/* client/client.c */
 void client_receive(struct sip_stack *stack, const sip_t *response);
 /* The network has returned the start of a datagram of ours. */
 void client_bounced(struct sip_stack *stack, const char *quote);

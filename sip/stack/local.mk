@@ -2,8 +2,6 @@ libsip_a_SOURCES += \
 	sip/stack/address.c \
 	sip/stack/address.h \
 	sip/stack/answer.c \
-	sip/stack/client.c \
-	sip/stack/client.h \
 	sip/stack/dialog.c \
 	sip/stack/dialog.h \
 	sip/stack/flow_record.c \
@@ -11,17 +9,14 @@ libsip_a_SOURCES += \
 	sip/stack/header.c \
 	sip/stack/header.h \
 	sip/stack/internal.h \
-	sip/stack/invite.c \
 	sip/stack/loop.c \
 	sip/stack/loop.h \
-	sip/stack/outgoing.c \
-	sip/stack/pacer.c \
-	sip/stack/pacer.h \
 	sip/stack/request.c \
 	sip/stack/request.h \
-	sip/stack/route.c \
 	sip/stack/stack.c \
 	sip/stack/stack.h \
-	sip/stack/transaction.h
+	sip/stack/url.c \
+	sip/stack/url.h
 
+include sip/stack/client/local.mk
 include sip/stack/transport/local.mk

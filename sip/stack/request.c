@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sip/stack/request.h"
 
+#include <stdio.h>
+
 #include <sofia-sip/msg_header.h>
 #include <sofia-sip/sip_header.h>
 #include <sofia-sip/sip_status.h>
@@ -10,6 +12,7 @@
 #include "sip/stack/transport/datagram.h"
 #include "sip/stack/transport/stream.h"
 #include "sip/util/memory.h"
+#include "sip/util/random.h"
 
 /* All that a response needs of its request. */
 struct sip_deferred {
@@ -193,6 +196,12 @@ void sip_request_authenticated(struct sip_request *request)
 		streams_trust(request->connection);
 }
 
+const char *retry_after_header(char buf[RETRY_AFTER_SIZE])
+{
+	snprintf(buf, RETRY_AFTER_SIZE, "Retry-After: %u\r\n", (unsigned int)(2 + random_u64() % 9));
+	return buf;
+}
+
 struct sip_body sip_message_body(const sip_t *sip)
 {
 	const sip_content_type_t *type = sip->sip_content_type;
@@ -203,11 +212,6 @@ struct sip_body sip_message_body(const sip_t *sip)
 				  .charset = type ? msg_params_find(type->c_params, "charset") : NULL,
 				  .data = sip->sip_payload->pl_data,
 				  .len = sip->sip_payload->pl_len };
-}
-
-struct sip_body sip_request_body(const struct sip_request *request)
-{
-	return sip_message_body(request->sip);
 }
 
 /* The first header that is malformed or repeated and that we would act on. Others, such as a bad Date, do no harm. */

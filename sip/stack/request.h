@@ -6,6 +6,7 @@
 
 #include "sip/stack/header.h"
 #include "sip/stack/stack.h"
+#include "sip/stack/url.h"
 
 /* Good only until the handler returns. It has Via, From, To, Call-ID and CSeq. */
 struct sip_request {
@@ -30,7 +31,6 @@ struct sip_reply {
 };
 
 void sip_request_reply(struct sip_request *request, const struct sip_reply *reply);
-struct sip_body sip_request_body(const struct sip_request *request);
 struct sip_body sip_message_body(const sip_t *sip);
 
 /* From here on the request may cost us state: its answer is remembered, and its connection is kept. */
@@ -40,3 +40,7 @@ void sip_request_authenticated(struct sip_request *request);
 struct sip_deferred;
 struct sip_deferred *sip_request_defer(struct sip_request *request);
 void sip_deferred_reply(struct sip_deferred *deferred, const struct sip_reply *reply);
+
+/* The header for a 503, with a delay that varies, so that the refused do not all return together. Returns `buf`. */
+#define RETRY_AFTER_SIZE 32
+const char *retry_after_header(char buf[RETRY_AFTER_SIZE]);

@@ -5,7 +5,7 @@
 #include <inttypes.h>
 
 #include "sip/core.h"
-#include "sip/stack/client.h"
+#include "sip/stack/client/client.h"
 #include "sip/subscription/package.h"
 
 /* A million of these must fit in 500 bytes each, with their text and their watches. So what is needed only while a
@@ -73,7 +73,6 @@ void subscription_activate(struct subscription *subscription);
 void subscription_recheck(struct subscription *subscription);
 void subscription_free(struct subscription *subscription);
 void subscriptions_free(struct notifier *notifier);
-const char *subscription_state_name(enum subscription_state state);
 
 /* expiry.c */
 void subscription_set_expiry(struct subscription *subscription, int64_t due);

@@ -59,6 +59,7 @@ const struct package *subscription_package(const struct subscription *subscripti
 /* Unique, and the wall time of its start in microseconds. */
 int64_t subscription_id(const struct subscription *subscription);
 enum subscription_state subscription_state(const struct subscription *subscription);
+const char *subscription_state_name(enum subscription_state state);
 /* Once it is terminated. */
 enum subscription_end subscription_end_reason(const struct subscription *subscription);
 const char *subscription_end_name(enum subscription_end reason);

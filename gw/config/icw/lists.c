@@ -7,7 +7,7 @@
 #include "gw/config/section.h"
 #include "mapping/disposition.h"
 #include "sip/auth/settings.h"
-#include "sip/stack/header.h"
+#include "sip/stack/url.h"
 
 #define NAME_MOST 32
 #define URI_MOST 512

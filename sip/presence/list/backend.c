@@ -176,7 +176,7 @@ static void take_state(struct backend *backend, const sip_subscription_state_t *
 static struct sip_reply notify_read(struct backend *backend, const struct sip_request *request, char why[XML_WHY_SIZE])
 {
 	const sip_t *sip = request->sip;
-	struct sip_body body = sip_request_body(request);
+	struct sip_body body = sip_message_body(sip);
 	const char *fault = NULL;
 
 	if (sip->sip_request->rq_method != sip_method_notify)

@@ -187,10 +187,8 @@ void publish_handle(struct publications *table, struct sip_request *request, con
 	OSMO_ASSERT(publish);
 	publish->table = table;
 	talloc_set_destructor(publish, publish_destroy);
-	if (notifier_overloaded(notifier)) {
-		refuse(publish, 503, "the gateway is overloaded", "Retry-After: 5\r\n");
-	} else if (read_resource(publish, sip, user) && read_etag(publish, sip) && read_expires(publish, sip) &&
-		   read_body(publish, sip, user)) {
+	if (read_resource(publish, sip, user) && read_etag(publish, sip) && read_expires(publish, sip) &&
+	    read_body(publish, sip, user)) {
 		publish->deferred = sip_request_defer(request);
 		publish_commit(publish);
 		return;

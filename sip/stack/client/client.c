@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "sip/stack/client.h"
+#include "sip/stack/client/client.h"
 
 #include <stdio.h>
 
 #include <osmocom/core/talloc.h>
 
 #include "sip/auth/auth.h"
-#include "sip/stack/transaction.h"
+#include "sip/stack/client/transaction.h"
 #include "sip/util/memory.h"
 #include "sip/util/random.h"
 

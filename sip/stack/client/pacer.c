@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "sip/stack/pacer.h"
+#include "sip/stack/client/pacer.h"
 
 #include "sip/stack/internal.h"
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The text of our requests. It is written anew for each transmission, since Via depends on the way taken. */
-#include "sip/stack/transaction.h"
+#include "sip/stack/client/transaction.h"
 
 #include <osmocom/core/utils.h>
 

@@ -5,7 +5,7 @@
 #include <sofia-sip/url.h>
 
 #include "sip/auth/auth.h"
-#include "sip/stack/transaction.h"
+#include "sip/stack/client/transaction.h"
 #include "sip/stack/transport/datagram.h"
 
 #define UDP_SAFE_SIZE 1300

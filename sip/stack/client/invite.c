@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* What only an INVITE needs: ACK and CANCEL (RFC 3261, 9.1, 13.2.2.4 and 17.1.1.3). */
-#include "sip/stack/transaction.h"
+#include "sip/stack/client/transaction.h"
 
 /* The INVITE's addressing, without its contents. */
 static struct sip_outgoing derive(const struct sip_client *client, const char *method)
