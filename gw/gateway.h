@@ -20,14 +20,16 @@ struct gateway_totals {
 
 /* The talloc parent of every part. A part's member is NULL unless it is running. */
 struct gateway {
-	/* Replaced at each reload and console edit. A part that keeps a pointer into it renews that in reload(). */
+	/* Replaced or changed at each reload and console edit. A part that keeps a pointer into it renews that in
+	 * reload(). */
 	const struct config *config;
-	/* The one that the daemon started with, which stays: read here what only a restart applies. */
+	/* The one that the daemon started with, which stays: read here only what needs a restart. */
 	const struct config *boot_config;
 	size_t parts_started;
 	bool stopping;
+	bool reload_wanted;
 	bool reload_failed;
-	bool partly_applied; /* set by a reload() that had to keep what it had, and has logged why */
+	bool partly_applied; /* set by a part that had to keep what it had, and has logged why */
 	struct gateway_totals totals;
 
 	struct store *store;
@@ -45,7 +47,9 @@ struct gateway {
 
 	struct web *web;
 	struct http *http;
+	struct telnet *telnet;
 	struct trace *trace;
+	struct watchdog *watchdog;
 };
 
 /* One row of the table in parts.c. Parts start and reload in its order, and drain and stop in the opposite one.
@@ -53,8 +57,14 @@ struct gateway {
 struct gateway_part {
 	/* Returns 0, or the exit status from gateway_fail(). stop() is not called after a failure. */
 	int (*start)(struct gateway *gateway);
-	/* gateway->config is new and has passed its checks; `old` is freed afterwards. */
-	void (*reload)(struct gateway *gateway, const struct config *old);
+	/* gateway->config is new or edited, and has passed its checks. The loop stands still: leave the rest for later.
+	 */
+	void (*reload)(struct gateway *gateway);
+	/* That rest, as a chore (chore.h), once all parts have reloaded. `only_user`, unless it is NULL, names the one
+	 * user whose block has changed. */
+	void (*catch_up)(struct gateway *gateway, const char *only_user);
+	/* Between turns of the loop: does the chores that wait, and returns whether there were any. */
+	bool (*attend)(struct gateway *gateway);
 	/* Before each wait of the loop. */
 	void (*prepare)(struct gateway *gateway);
 	/* Shutdown begins: take no new work, and finish what is held. */
@@ -75,7 +85,3 @@ int gateway_fail(const struct gateway *gateway, int status, unsigned int line, c
 
 /* Takes `config` over, serves until a signal ends it, and returns the exit status. */
 int gateway_run(void *ctx, struct config *config);
-
-/* Reopens the log files, and loads the configuration again. Returns false, with nothing changed, if that is bad.
- * `*note`, under `ctx`, says what happened. */
-bool gateway_reload(struct gateway *gateway, void *ctx, char **note);

@@ -2,14 +2,16 @@ bin_PROGRAMS += spirits-gw
 spirits_gw_SOURCES = gw/main.c
 
 libgw_a_SOURCES += \
+	gw/chore.c gw/chore.h \
 	gw/directory_file.c gw/directory_file.h \
 	gw/gateway.c gw/gateway.h \
 	gw/log.c gw/log.h \
+	gw/log_targets.c gw/log_targets.h \
 	gw/parts.c \
-	gw/wait.c gw/wait.h \
-	gw/stderr_log.c gw/stderr_log.h \
+	gw/reload.c gw/reload.h \
 	gw/text_file.c gw/text_file.h \
-	gw/vty.h
+	gw/vty.c gw/vty.h \
+	gw/wait.c gw/wait.h
 
 include gw/config/local.mk
 include gw/console/local.mk

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* spirits-gw: the daemon's command line. */
 #include <getopt.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -12,7 +13,7 @@
 #include <config.h>
 
 #include "gw/gateway.h"
-#include "gw/stderr_log.h"
+#include "gw/log_targets.h"
 
 #define KEEP_GOING (-1)
 
@@ -81,6 +82,16 @@ static int parse_options(struct options *options, int argc, char **argv)
 	return options->file ? KEEP_GOING : usage_error("no configuration file was given", "");
 }
 
+/* One that comes while a large file is still being read is a reload, not the end. */
+static void defer_sighup(void)
+{
+	sigset_t set;
+
+	sigemptyset(&set);
+	sigaddset(&set, SIGHUP);
+	sigprocmask(SIG_BLOCK, &set, NULL);
+}
+
 int main(int argc, char **argv)
 {
 	/* The libraries keep pointers into this until the process ends. */
@@ -94,11 +105,14 @@ int main(int argc, char **argv)
 		return status;
 	ctx = talloc_named_const(NULL, 0, PACKAGE_NAME);
 	msgb_talloc_ctx_init(ctx, 0);
-	stderr_log_init(ctx);
+	log_targets_init(ctx);
 	config_grammar_init(ctx);
+	log_targets_take_over_commands();
 	/* The libraries would log their own version of an error ahead of ours. */
 	if (options.check)
 		log_set_log_level(osmo_stderr_target, LOGL_FATAL);
+	else
+		defer_sighup();
 
 	config = config_load(ctx, options.file, options.check ? CONFIG_CHECK : CONFIG_START, &error);
 	if (!config) {

@@ -8,6 +8,7 @@
 #include "gw/part/notifier.h"
 #include "gw/part/scp_link.h"
 #include "gw/part/signalling.h"
+#include "gw/part/watchdog.h"
 #include "gw/source/source.h"
 #include "gw/store/part.h"
 #include "gw/web/web.h"
@@ -23,5 +24,6 @@ const struct gateway_part *const gateway_parts[] = {
 	&console_part,	  /* the VTY */
 	&web_part,	  /* who has logged in to the page */
 	&http_part,	  /* health, metrics and pages */
+	&watchdog_part,	  /* signs of life for systemd */
 	NULL,
 };

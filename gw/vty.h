@@ -10,3 +10,15 @@
 #include <osmocom/vty/telnet_interface.h>
 #include <osmocom/vty/vty.h>
 #undef event
+
+/* libosmovty exports its table of nodes and its passwords, but declares them in no header. */
+extern vector cmdvec;
+extern struct host host;
+
+typedef int vty_command_fn(struct cmd_element *element, struct vty *vty, int argc, const char *argv[]);
+
+/* NULL if there is no such node. */
+struct cmd_node *vty_node_of(int node);
+
+/* Has `replacement` run for the node's first command whose syntax starts with `words`, and returns what ran before. */
+vty_command_fn *vty_replace_command(int node, const char *words, vty_command_fn *replacement);

@@ -53,6 +53,7 @@ struct notifier {
 	struct text allow_events;
 	int64_t last_id;
 	bool restoring;
+	bool rechecking; /* some subscriptions may not yet have met the new configuration */
 	bool draining;
 	bool shutting_down;
 

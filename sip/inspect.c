@@ -11,20 +11,26 @@
 
 #define PAGE_SLACK 1024
 
+/* Enough to find a subscription again, which may end during a pause. */
+struct mention {
+	int64_t id;
+	uint64_t dialog_hash;
+};
+
 /* The oldest `wanted` of those that match, found without sorting them all. */
 struct page {
 	const char *user;
 	size_t wanted;
 	size_t matches;
 	int64_t too_young;
-	struct subscription **found;
+	struct mention *found;
 	size_t count;
 	size_t room;
 };
 
 static int by_age(const void *a, const void *b)
 {
-	return OSMO_CMP((*(struct subscription *const *)a)->id, (*(struct subscription *const *)b)->id);
+	return OSMO_CMP(((const struct mention *)a)->id, ((const struct mention *)b)->id);
 }
 
 static void page_trim(struct page *page)
@@ -32,7 +38,7 @@ static void page_trim(struct page *page)
 	if (page->count)
 		qsort(page->found, page->count, sizeof(*page->found), by_age);
 	if (page->count > page->wanted) {
-		page->too_young = page->found[page->wanted]->id;
+		page->too_young = page->found[page->wanted].id;
 		page->count = page->wanted;
 	}
 }
@@ -48,7 +54,7 @@ static void consider(struct subscription *subscription, void *priv)
 	if (subscription->id >= page->too_young)
 		return;
 	MAKE_ROOM(page->found, page->count, page->room);
-	page->found[page->count++] = subscription;
+	page->found[page->count++] = (struct mention){ subscription->id, subscription->entry.hash };
 	if (page->count > PAGE_SLACK && page->count / 2 > page->wanted)
 		page_trim(page);
 }
@@ -85,6 +91,17 @@ static void describe(const struct subscription *subscription, void (*each)(void 
 	text_free(&watches);
 }
 
+static const struct subscription *find_again(const struct notifier *notifier, const struct mention *mention)
+{
+	lookup_for_each(entry, &notifier->table.dialogs, mention->dialog_hash) {
+		const struct subscription *subscription = container_of(entry, struct subscription, entry);
+
+		if (subscription->id == mention->id)
+			return subscription;
+	}
+	return NULL;
+}
+
 size_t notifier_list(struct notifier *notifier, const struct subscription_query *query,
 		     void (*each)(void *priv, const struct subscription_info *info), void *priv)
 {
@@ -96,12 +113,16 @@ size_t notifier_list(struct notifier *notifier, const struct subscription_query 
 	if (query->line) {
 		number_normalise(&line, query->line, &notifier->config.numbering);
 		notifier_each_watcher(notifier, &line, NULL, consider_watcher, &page);
-	} else {
-		subscription_table_walk(&notifier->table, consider, &page);
+	} else if (!query->user || subscription_table_has_user(&notifier->table, query->user)) {
+		subscription_table_walk_paced(&notifier->table, consider, &page, notifier->config.pause);
 	}
 	page_trim(&page);
-	for (size_t i = query->skip; i < page.count; i++)
-		describe(page.found[i], each, priv);
+	for (size_t i = query->skip; i < page.count; i++) {
+		const struct subscription *subscription = find_again(notifier, &page.found[i]);
+
+		if (subscription)
+			describe(subscription, each, priv);
+	}
 	free(page.found);
 	return page.matches;
 }
@@ -121,7 +142,7 @@ bool notifier_end_subscription(struct notifier *notifier, int64_t id)
 {
 	int64_t sought = id;
 
-	subscription_table_walk(&notifier->table, end_if_named, &sought);
+	subscription_table_walk_paced(&notifier->table, end_if_named, &sought, notifier->config.pause);
 	return sought != id;
 }
 

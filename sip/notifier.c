@@ -117,10 +117,17 @@ void notifier_reconfigure(struct notifier *notifier, const struct notifier_confi
 
 	notifier->config = *config;
 	notifier->config.numbering = numbering;
+	notifier->rechecking = true;
+}
+
+void notifier_recheck(struct notifier *notifier, const char *only_user)
+{
 	for (size_t i = 0; registered_services[i]; i++)
 		if (registered_services[i]->reconfigure)
 			registered_services[i]->reconfigure(notifier->services[i]);
-	subscription_table_walk(&notifier->table, recheck, NULL);
+	if (!only_user || subscription_table_has_user(&notifier->table, only_user))
+		subscription_table_walk_paced(&notifier->table, recheck, NULL, notifier->config.pause);
+	notifier->rechecking = false;
 }
 
 void notifier_poll(struct notifier *notifier)

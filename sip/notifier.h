@@ -22,6 +22,9 @@ struct notifier_config {
 	bool marks;				  /* an HLR is configured: mobility subscriptions wait for its word */
 	const struct presence_settings *presence; /* may be NULL */
 	const struct icw_settings *icw;		  /* may be NULL */
+	/* May run the event loop. notifier_recheck(), notifier_list() and notifier_end_subscription() call it as they
+	 * walk large tables, unless it is NULL. */
+	void (*pause)(void);
 };
 
 /* What the network last said of a mobile. */
@@ -59,8 +62,10 @@ struct notifier_hooks {
 struct notifier *notifier_create(void *ctx, const struct notifier_config *config, const struct notifier_hooks *hooks,
 				 struct store *store, char error[NOTIFIER_ERROR_SIZE]);
 
-/* Call after any change to the settings, the users or their rights. Ends what has lost its right. */
+/* Call these two after any change to the settings, the users or their rights. The second ends what has lost its right;
+ * until it returns, nothing is sent unchecked. `only_user` is NULL, or the one user whom the change is about. */
 void notifier_reconfigure(struct notifier *notifier, const struct notifier_config *config);
+void notifier_recheck(struct notifier *notifier, const char *only_user);
 
 /* Call before each osmo_select_main(). All sending happens here, in batches; it wakes the loop when it has more. */
 void notifier_poll(struct notifier *notifier);

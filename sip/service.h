@@ -22,6 +22,7 @@ struct service {
 	/* Returns the service's state, a talloc child of `notifier`. Runs before subscriptions are restored; load the
 	 * service's own records here. Packages' stop() is called before it is freed. */
 	void *(*create)(struct notifier *notifier);
+	/* From notifier_recheck(), so it may pause. */
 	void (*reconfigure)(void *state);
 	/* Closed by an empty row. */
 	const struct service_method *methods;

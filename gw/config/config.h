@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The `spirits` block of the configuration, as typed values.
  *
- * A configuration never changes once it is loaded. A reload, or a command on the console, builds a new one, which
- * takes the old one's place only if it is good. Each is one talloc tree. */
+ * A reload, or a setting typed on the console, builds a new configuration, which takes the old one's place only if it
+ * is good. A user or a list that is typed there changes in place, since there can be very many. Each is one talloc
+ * tree. */
 #pragma once
 
 #include <stdbool.h>
@@ -24,6 +25,8 @@ struct config {
 	char *file;
 	struct config_origin *origin; /* which line said what; private to core/ */
 	bool only_checking;	      /* for --check, which has time to read large files */
+	/* The numbering plan in force: its own at start-up, and from then on still that one. */
+	const struct numbering *plan;
 
 	/* One member for each section. */
 	struct config_signalling signalling;
@@ -57,6 +60,11 @@ void config_grammar_init(void *ctx);
 
 /* On failure returns NULL, and in `*error`, which belongs to `ctx`, "FILE:LINE: text: cause". */
 struct config *config_load(void *ctx, const char *file, enum config_purpose purpose, char **error);
+/* The same for the file that `running` came from, as a chore. This error is fit for the log. */
+struct config *config_reload(void *ctx, const struct config *running, char **error);
+
+/* As talloc_free(), but beside the loop. */
+void config_free(struct config *config);
 
 /* The `spirits` block as text that loads to the same state. */
 char *config_text(void *ctx, const struct config *config);
@@ -66,8 +74,10 @@ char *config_restart_needed(void *ctx, const struct config *running, const struc
 
 /* Whom the console's commands edit. */
 struct config_owner {
-	const struct config *(*running)(void *priv);
-	void (*replace)(void *priv, struct config *fresh); /* takes it over */
+	struct config *(*running)(void *priv);
+	/* Takes `fresh` over, unless it is the running one, edited. `only_user` names the one user whose block has
+	 * changed, or is NULL. */
+	void (*apply)(void *priv, struct config *fresh, const char *only_user);
 	void *priv;
 };
 

@@ -11,6 +11,10 @@ struct config_scp_link {
 	size_t peer_count;
 };
 
+struct config;
+
+bool config_trigger_names(const struct config *config, const char *user);
+
 extern const struct config_section config_icw_section;
 extern const struct config_section config_icw_lists_section;
 extern const struct config_section config_scp_link_section;

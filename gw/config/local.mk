@@ -5,6 +5,7 @@ libgw_a_SOURCES += \
 	gw/config/core/edit.c \
 	gw/config/core/grammar.c \
 	gw/config/core/internal.h \
+	gw/config/core/quote.c \
 	gw/config/core/reader.c \
 	gw/config/core/save.c \
 	gw/config/core/section.c gw/config/section.h \

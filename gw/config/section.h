@@ -2,7 +2,8 @@
 /* How a part of the gateway adds its lines to the `spirits` block: a member of struct config, a file that defines a
  * struct config_section, and a row in sections.c. The same lines then work in the file and on the console.
  *
- * Nothing here may act on the running gateway: a section only fills in the configuration that it is given. */
+ * Nothing here may act on the running gateway, or log: a section only fills in the configuration that it is given, and
+ * its check() and write() may run on another thread. */
 #pragma once
 
 #include <stddef.h>
@@ -22,9 +23,12 @@ enum config_block {
 
 /* One line, matched to a command. */
 struct config_line {
-	struct config *config; /* also the talloc context for whatever the line adds */
-	void *block;	       /* the user or list that the line is in. A command that opens a block sets it. */
-	int argc;	       /* the words that matched a placeholder, a choice or an option */
+	struct config *config;
+	/* For the text that the functions below return. It is `config`, unless the line is live: then it soon goes. */
+	void *ctx;
+	bool live;   /* `config` is the running one: see struct config_section */
+	void *block; /* the user or list that the line is in. A command that opens a block sets it. */
+	int argc;    /* the words that matched a placeholder, a choice or an option */
 	const char **argv;
 	unsigned int number; /* to keep for config_fail() */
 };
@@ -90,6 +94,15 @@ struct config_section {
 	bool (*check)(struct config *config);
 	/* Prints what the commands set, indented by one space, or two inside a block. Lines end in "\n". */
 	void (*write)(FILE *out, const struct config *config);
+
+	/* Only for a section whose commands can stand many thousand times. On the console they are live: check() does
+	 * not follow, so each refuses what that would, before it changes anything.
+	 *
+	 * Moves what the commands set to a configuration that differs in other lines. Returns false, having moved
+	 * nothing, if it would not hold there. */
+	bool (*hand_over)(struct config *to, struct config *from);
+	/* Follows a live line, also a refused one. */
+	void (*edited)(const struct config_line *line);
 };
 
 #define SECTION_SETTINGS(table) .settings = (table), .setting_count = ARRAY_SIZE(table)

@@ -51,12 +51,17 @@ static const char *remove_trusted_peer(struct config_line *line)
 	return NULL;
 }
 
+struct digest_login config_login(void *owner, const struct config_line *line)
+{
+	return (struct digest_login){
+		.username = line->argc ? talloc_strdup(owner, line->argv[0]) : NULL,
+		.password = talloc_steal(owner, config_rest(line, 1)),
+	};
+}
+
 static const char *set_login(struct config_line *line)
 {
-	line->config->auth->login = (struct digest_login){
-		.username = line->argc ? talloc_strdup(line->config, line->argv[0]) : NULL,
-		.password = config_rest(line, 1),
-	};
+	line->config->auth->login = config_login(line->config, line);
 	return NULL;
 }
 

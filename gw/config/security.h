@@ -22,5 +22,10 @@ struct config_security {
 	bool require_tls;
 };
 
+struct config_line;
+
+/* Reads NAME and .PASSWORD, or neither, into talloc children of `owner`. */
+struct digest_login config_login(void *owner, const struct config_line *line);
+
 extern const struct config_section config_security_section;
 extern const struct config_section config_users_section;

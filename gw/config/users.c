@@ -46,6 +46,8 @@ static const char *remove_user(struct config_line *line)
 
 	if (!user)
 		return "there is no such user";
+	if (line->live && config_trigger_names(line->config, user->name))
+		return "an `icw trigger` names this user";
 	user_free(user);
 	return NULL;
 }
@@ -56,7 +58,8 @@ static const char *set_password(struct config_line *line)
 	struct user *user = user_of(line);
 
 	memset(user->hashed, 0, sizeof(user->hashed));
-	user->password = line->argc ? config_rest(line, 0) : NULL;
+	talloc_free(user->password);
+	user->password = line->argc ? talloc_steal(user, config_rest(line, 0)) : NULL;
 	return NULL;
 }
 
@@ -70,7 +73,7 @@ static const char *set_password_hash(struct config_line *line)
 	if (!osmo_is_hexstr(hex, digest_hex_len(algorithm), digest_hex_len(algorithm), true))
 		return config_cause(line, "expected %zu hex digits from `spirits passwd`", digest_hex_len(algorithm));
 	osmo_str_tolower_buf(user->hashed[algorithm].hex, sizeof(user->hashed[algorithm].hex), hex);
-	user->password = NULL;
+	TALLOC_FREE(user->password);
 	return NULL;
 }
 
@@ -118,10 +121,10 @@ static const char *add_route_to(struct config_line *line)
 }
 
 /* A line that is to go may be named in another form than it was written in. */
-static void apply_numbering(struct config *config)
+static void apply_numbering(const struct config_line *line)
 {
-	if (config_numbering_section.check(config))
-		users_set_numbering(config->auth->users, &config->signalling.numbering);
+	if (!line->live && config_numbering_section.check(line->config))
+		users_set_numbering(line->config->auth->users, line->config->plan);
 }
 
 static const char *revoke_from(struct grants *grants, const struct config_line *line)
@@ -129,7 +132,7 @@ static const char *revoke_from(struct grants *grants, const struct config_line *
 	struct pattern pattern;
 	const char *cause = pattern_read(&pattern, line);
 
-	apply_numbering(line->config);
+	apply_numbering(line);
 	if (cause || grants_revoke(grants, &pattern.number, pattern.is_prefix, pattern.rights ?: RIGHTS_ALL))
 		return cause;
 	return "the user has no such line";
@@ -152,7 +155,7 @@ static const char *add_identity(struct config_line *line)
 
 static const char *remove_identity(struct config_line *line)
 {
-	apply_numbering(line->config);
+	apply_numbering(line);
 	return user_remove_identity(user_of(line), line->argv[0]) ? NULL : "the user has no such identity";
 }
 
@@ -164,46 +167,76 @@ static const char *set_max_subscriptions(struct config_line *line)
 
 static const char *set_login(struct config_line *line)
 {
-	user_of(line)->notify_login = (struct digest_login){
-		.username = line->argc ? talloc_strdup(line->config, line->argv[0]) : NULL,
-		.password = config_rest(line, 1),
-	};
+	user_of(line)->notify_login = config_login(user_of(line), line);
+	return NULL;
+}
+
+static const char *smime_fault(const struct config *config, const struct user *user)
+{
+	const struct smime_link link = smime_link_to(config->auth, user);
+
+	return smime_link_fault(&link);
+}
+
+/* In a file, what the policy needs may come on a later line. */
+static const char *set_smime(const struct config_line *line, struct certificate *certificate, unsigned int policy)
+{
+	struct user *user = user_of(line), trial = *user;
+	const char *fault;
+
+	trial.smime_certificate = certificate;
+	trial.smime_policy = policy;
+	fault = line->live ? smime_fault(line->config, &trial) : NULL;
+	if (fault)
+		return fault;
+	if (certificate != user->smime_certificate)
+		talloc_free(user->smime_certificate);
+	user->smime_certificate = talloc_steal(user, certificate);
+	user->smime_policy = policy;
 	return NULL;
 }
 
 static const char *set_smime_certificate(struct config_line *line)
 {
-	struct user *user = user_of(line);
 	const char *error = NULL;
+	struct certificate *certificate = line->argc ? certificate_load(line->ctx, config_path(line, 0), &error) : NULL;
 
-	user->smime_certificate = line->argc ? certificate_load(user, config_path(line, 0), &error) : NULL;
-	return error;
+	return error ?: set_smime(line, certificate, user_of(line)->smime_policy);
 }
 
 static const char *add_smime(struct config_line *line)
 {
-	user_of(line)->smime_policy |= get_string_value(smime_words, line->argv[0]);
-	return NULL;
+	const struct user *user = user_of(line);
+
+	return set_smime(line, user->smime_certificate,
+			 user->smime_policy | get_string_value(smime_words, line->argv[0]));
 }
 
 static const char *remove_smime(struct config_line *line)
 {
-	user_of(line)->smime_policy &= ~get_string_value(smime_words, line->argv[0]);
-	return NULL;
+	const struct user *user = user_of(line);
+
+	return set_smime(line, user->smime_certificate,
+			 user->smime_policy & ~get_string_value(smime_words, line->argv[0]));
 }
 
 static bool check(struct config *config)
 {
 	const struct user *user;
 
-	users_set_numbering(config->auth->users, &config->signalling.numbering);
+	users_set_numbering(config->auth->users, config->plan);
 	llist_for_each_entry(user, &config->auth->users->list, entry) {
-		const struct smime_link link = smime_link_to(config->auth, user);
-		const char *lack = smime_link_fault(&link);
+		const char *fault = smime_fault(config, user);
 
-		if (lack)
-			return config_fail(config, user->line, "%s", lack);
+		if (fault)
+			return config_fail(config, user->line, "%s", fault);
 	}
+	return true;
+}
+
+static bool hand_over(struct config *to, struct config *from)
+{
+	to->auth->users = talloc_steal(to->auth, from->auth->users);
 	return true;
 }
 
@@ -280,4 +313,5 @@ const struct config_section config_users_section = {
 	SECTION_COMMANDS(commands),
 	.check = check,
 	.write = write_users,
+	.hand_over = hand_over,
 };

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The console's own commands: those that look at the running gateway, or act on it. */
+/* The console's own commands: those that look at the running gateway, or act on it. Each runs as a chore. */
 #pragma once
 
 #include "gw/gateway.h"

@@ -2,14 +2,15 @@
 #include "gw/console/console.h"
 
 #include <stdlib.h>
-#include <unistd.h>
+#include <string.h>
 
-#include <osmocom/core/signal.h>
 #include <osmocom/core/talloc.h>
 
 #include "gw/console/command.h"
+#include "gw/console/telnet.h"
 #include "gw/console/trace.h"
 #include "gw/log.h"
+#include "gw/reload.h"
 #include "gw/vty.h"
 
 struct installed_command {
@@ -17,8 +18,6 @@ struct installed_command {
 	const struct console_command *command;
 	struct gateway *gateway;
 };
-
-static bool listening;
 
 static const char *reload(struct console_call *call)
 {
@@ -69,22 +68,46 @@ static void install_command(struct gateway *gateway, const struct console_comman
 		install_element_ve(&installed->element);
 }
 
-static int on_vty_event(__attribute__((unused)) unsigned int subsystem, __attribute__((unused)) unsigned int signal,
-			void *priv, void *data)
+static bool asks_for_login(void)
 {
-	const struct gateway *gateway = priv;
-	const struct vty_signal_data *event = data;
-	struct telnet_connection *connection = event->vty->priv;
+	struct vty *out = vty_new();
+	char *text;
+	bool asks;
 
-	if (event->vty_event_kind != VTY_CLOSED)
-		return 0;
-	trace_console_closed(gateway->trace, event->vty);
-	/* libosmovty now closes the socket, then writes its last output to it, then closes it again. That would lose
-	 * what a script asked for just before `exit`, and could close a file that another thread has opened meanwhile.
-	 */
-	if (connection)
-		connection->fd.fd = dup(event->sock);
-	return 0;
+	/* The library has no other way of saying so. */
+	out->type = VTY_FILE;
+	vty_node_of(VTY_NODE)->func(out);
+	text = talloc_steal(out, buffer_getstr(out->obuf));
+	asks = strstr(text, "\n login");
+	talloc_free(out);
+	return asks;
+}
+
+/* What the operator may not expect of the console as it is configured, or NULL. */
+static const char *login_warning(bool is_loopback)
+{
+	bool login = asks_for_login();
+
+	if (host.password_encrypt || host.enable_encrypt)
+		return "nothing that is typed matches a `password 8`, and `write` leaves it out: give it in clear";
+	if (login && !host.password)
+		return "`login` without a top-level `password` turns everybody away from the console";
+	if (!login && host.password)
+		return "the console asks for its `password` only with `login` under `line vty`";
+	if (!login && !is_loopback)
+		return "the console asks for no password: set `password`, and `login` under `line vty`";
+	return NULL;
+}
+
+static void warn_of_risks(const char *address)
+{
+	bool is_loopback = osmo_str_startswith(address, "127.");
+	const char *warning = login_warning(is_loopback);
+
+	if (!is_loopback)
+		LOGP(DGW, LOGL_NOTICE, "warning: the console listens beyond loopback, and telnet is not encrypted\n");
+	if (warning)
+		LOGP(DGW, LOGL_NOTICE, "warning: %s\n", warning);
 }
 
 static int start(struct gateway *gateway)
@@ -97,28 +120,31 @@ static int start(struct gateway *gateway)
 		for (const struct console_command *command = command_tables[i]; command->syntax; command++)
 			install_command(gateway, command);
 	}
-	osmo_signal_register_handler(SS_L_VTY, on_vty_event, gateway);
 	host_config_set(gateway->config->file);
-	listening = telnet_init_dynif(gateway, gateway, address, port) == 0;
-	if (!listening && chosen)
+	gateway->telnet = telnet_open(gateway, address, port);
+	if (gateway->telnet)
+		warn_of_risks(address);
+	else if (chosen)
 		return gateway_fail(gateway, EXIT_FAILURE, 0, "line vty: cannot listen on %s port %d", address, port);
-	if (!listening)
+	else
 		LOGP(DGW, LOGL_NOTICE, "no console: %s port %d is taken; choose another with `bind` under `line vty`\n",
 		     address, port);
-	else if (!osmo_str_startswith(address, "127."))
-		LOGP(DGW, LOGL_NOTICE, "warning: the console listens beyond loopback, and telnet is not encrypted\n");
 	return 0;
+}
+
+static bool attend(struct gateway *gateway)
+{
+	return gateway->telnet && telnet_attend(gateway->telnet);
 }
 
 static void stop(struct gateway *gateway)
 {
-	osmo_signal_unregister_handler(SS_L_VTY, on_vty_event, gateway);
 	talloc_free(gateway->trace);
-	if (listening)
-		telnet_exit();
+	TALLOC_FREE(gateway->telnet);
 }
 
 const struct gateway_part console_part = {
 	.start = start,
+	.attend = attend,
 	.stop = stop,
 };

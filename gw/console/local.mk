@@ -5,4 +5,5 @@ libgw_a_SOURCES += \
 	gw/console/show_counters.c \
 	gw/console/show_signalling.c \
 	gw/console/show_subscriptions.c \
+	gw/console/telnet.c gw/console/telnet.h \
 	gw/console/trace.c gw/console/trace.h

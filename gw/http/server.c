@@ -199,7 +199,7 @@ static bool config_equal(const struct config_http *a, const struct config_http *
 	       same(a->key_pem, b->key_pem);
 }
 
-static void reload(struct gateway *gateway, __attribute__((unused)) const struct config *old)
+static void reload(struct gateway *gateway)
 {
 	const struct config_http *wanted = &gateway->config->http;
 	struct config_http before = { 0 };

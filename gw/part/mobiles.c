@@ -59,7 +59,7 @@ static int start(struct gateway *gateway)
 	return 0;
 }
 
-static void reload(struct gateway *gateway, __attribute__((unused)) const struct config *old)
+static void reload(struct gateway *gateway)
 {
 	if (!configure(gateway))
 		gateway->partly_applied = true;

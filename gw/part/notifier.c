@@ -6,6 +6,7 @@
 
 #include <osmocom/core/talloc.h>
 
+#include "gw/chore.h"
 #include "gw/config/section.h"
 #include "gw/log.h"
 #include "gw/part/hlr.h"
@@ -62,16 +63,14 @@ static struct notifier_config config_of(const struct gateway *gateway)
 		.marks = gateway->boot_config->hlr.point_code != NULL,
 		.presence = &gateway->config->presence,
 		.icw = &gateway->config->icw,
+		.pause = chore_pause,
 	};
 }
 
-/* Rights follow the plan that the subscriptions were made under, until a restart brings in a new one. */
 static int configure_auth(struct gateway *gateway)
 {
 	const struct auth_settings *settings = gateway->config->auth;
 
-	if (gateway->config != gateway->boot_config)
-		users_set_numbering(settings->users, &gateway->boot_config->signalling.numbering);
 	if (llist_empty(&settings->users->list))
 		LOGP(DGW, LOGL_NOTICE, "warning: there is no `user`, so every request is refused\n");
 	return auth_configure(gateway->auth, settings);
@@ -114,12 +113,17 @@ static int start(struct gateway *gateway)
 	return gateway->notifier ? 0 : gateway_fail(gateway, EXIT_FAILURE, 0, "%s", error);
 }
 
-static void reload(struct gateway *gateway, __attribute__((unused)) const struct config *old)
+static void reload(struct gateway *gateway)
 {
 	struct notifier_config config = config_of(gateway);
 
 	configure_auth(gateway);
 	notifier_reconfigure(gateway->notifier, &config);
+}
+
+static void catch_up(struct gateway *gateway, const char *only_user)
+{
+	notifier_recheck(gateway->notifier, only_user);
 }
 
 static void prepare(struct gateway *gateway)
@@ -148,6 +152,7 @@ static void stop(struct gateway *gateway)
 const struct gateway_part notifier_part = {
 	.start = start,
 	.reload = reload,
+	.catch_up = catch_up,
 	.prepare = prepare,
 	.drain = drain,
 	.busy = busy,

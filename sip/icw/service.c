@@ -207,7 +207,7 @@ static void on_reconfigure(void *state)
 {
 	struct icw *icw = state;
 
-	lookup_walk(&icw->lines, recheck_line, NULL);
+	lookup_walk_paced(&icw->lines, recheck_line, NULL, notifier_config(icw->notifier)->pause);
 	log_expire(icw);
 }
 

@@ -310,6 +310,8 @@ static void take_turn(struct notifier *notifier, const struct delivery *delivery
 
 	if (delivery->client || delivery->answers_owed)
 		return;
+	if (notifier->rechecking && notify_is_due(delivery) && !delivery->last_sent)
+		subscription_recheck(subscription);
 	if (delivery->last_sent) {
 		if (delivery->commits)
 			return;

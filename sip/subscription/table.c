@@ -33,6 +33,11 @@ static struct account *account_add(struct notifier *notifier, const char *user)
 	return account;
 }
 
+bool subscription_table_has_user(const struct subscription_table *table, const char *user)
+{
+	return account_find(table, user);
+}
+
 size_t subscription_table_user_count(const struct subscription_table *table, const char *user)
 {
 	const struct account *account = account_find(table, user);
@@ -106,6 +111,13 @@ void subscription_table_walk(struct subscription_table *table,
 			     void (*visit)(struct subscription *subscription, void *priv), void *priv)
 {
 	lookup_walk(&table->dialogs, visit_entry, &(struct walk){ visit, priv });
+}
+
+void subscription_table_walk_paced(struct subscription_table *table,
+				   void (*visit)(struct subscription *subscription, void *priv), void *priv,
+				   void (*pause)(void))
+{
+	lookup_walk_paced(&table->dialogs, visit_entry, &(struct walk){ visit, priv }, pause);
 }
 
 void subscription_table_bury(struct subscription_table *table, const struct subscription *subscription)

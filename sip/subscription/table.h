@@ -52,7 +52,13 @@ struct subscription *subscription_table_next_match(const struct subscription_tab
 /* `visit` may free the one that it is given. */
 void subscription_table_walk(struct subscription_table *table,
 			     void (*visit)(struct subscription *subscription, void *priv), void *priv);
+/* The same, as lookup_walk_paced() does it. */
+void subscription_table_walk_paced(struct subscription_table *table,
+				   void (*visit)(struct subscription *subscription, void *priv), void *priv,
+				   void (*pause)(void));
 
+/* Whether the user has any, even one that has ended. */
+bool subscription_table_has_user(const struct subscription_table *table, const char *user);
 size_t subscription_table_user_count(const struct subscription_table *table, const char *user);
 
 void subscription_table_bury(struct subscription_table *table, const struct subscription *subscription);

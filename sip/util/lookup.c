@@ -11,6 +11,7 @@
 
 #define FIRST_SIZE 64
 #define PREFETCH 16
+#define BUCKETS_BETWEEN_PAUSES 64
 
 uint64_t lookup_hash(const void *key, size_t len, uint64_t seed)
 {
@@ -88,17 +89,28 @@ struct lookup_entry *lookup_next(const struct lookup_entry *entry)
 	return seek(entry->node.next, entry->hash);
 }
 
-void lookup_walk(struct lookup *lookup, void (*visit)(struct lookup_entry *entry, void *priv), void *priv)
+void lookup_walk_paced(struct lookup *lookup, void (*visit)(struct lookup_entry *entry, void *priv), void *priv,
+		       void (*pause)(void))
 {
-	for (size_t i = 0; i < lookup->size; i++) {
-		struct hlist_node *next;
+	const size_t first_size = lookup->size;
 
+	for (size_t i = 0; i < first_size; i++) {
+		if (pause && i % BUCKETS_BETWEEN_PAUSES == 0)
+			pause();
 		/* In a large table each entry is a cache miss. */
 		if (i + PREFETCH < lookup->size)
 			__builtin_prefetch(lookup->buckets[i + PREFETCH].first);
-		for (struct hlist_node *node = lookup->buckets[i].first; node; node = next) {
-			next = node->next;
-			visit(entry_of(node), priv);
+		/* If the table has grown, these are the buckets that the old one has split into. */
+		for (size_t bucket = i; bucket < lookup->size; bucket += first_size) {
+			for (struct hlist_node *node = lookup->buckets[bucket].first, *next; node; node = next) {
+				next = node->next;
+				visit(entry_of(node), priv);
+			}
 		}
 	}
+}
+
+void lookup_walk(struct lookup *lookup, void (*visit)(struct lookup_entry *entry, void *priv), void *priv)
+{
+	lookup_walk_paced(lookup, visit, priv, NULL);
 }

@@ -34,6 +34,10 @@ struct lookup_entry *lookup_next(const struct lookup_entry *entry);
 
 /* Visits every entry. `visit` may delete the one that it is given, but must add none. */
 void lookup_walk(struct lookup *lookup, void (*visit)(struct lookup_entry *entry, void *priv), void *priv);
+/* The same, but now and then calls `pause`, unless that is NULL, which may add and delete any. An entry that is there
+ * throughout is visited once. */
+void lookup_walk_paced(struct lookup *lookup, void (*visit)(struct lookup_entry *entry, void *priv), void *priv,
+		       void (*pause)(void));
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the argument is declared here */
 #define lookup_for_each(entry, lookup, hash) \

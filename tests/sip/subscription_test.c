@@ -207,6 +207,7 @@ TEST(losing_a_right_ends_it_and_withholds_its_queue)
 	first = expect_notify("active");
 	grants_revoke(rig.alice->allow, &(struct number){ "202555" }, true, RIGHT_MOBILITY);
 	notifier_reconfigure(rig.notifier, &rig.config);
+	notifier_recheck(rig.notifier, NULL);
 	rig_answer(first, 200, NULL, NULL);
 	assert_contains(accept_notify("terminated;reason=rejected"), "Content-Length: 0\r\n");
 	assert_int_equal(notifier_count(rig.notifier), 1);

@@ -43,7 +43,7 @@ static unsigned int keywords_written(const char *syntax, vector words)
 
 static struct nearest nearest_in(void *ctx, int node, vector words)
 {
-	vector elements = ((const struct cmd_node *)vector_slot(cmdvec, node))->cmd_vector;
+	vector elements = vty_node_of(node)->cmd_vector;
 	struct nearest nearest = { 0 };
 
 	for (unsigned int i = 0; i < vector_active(elements); i++) {
@@ -84,5 +84,5 @@ char *config_advice(void *ctx, int node, vector words)
 	nearest = nearest_in(ctx, CONFIG_NODE, words);
 	if (nearest.count)
 		return talloc_asprintf(ctx, "expected %s, not indented", nearest.syntax);
-	return talloc_strdup(ctx, "unknown command");
+	return talloc_strdup(ctx, CONFIG_UNKNOWN_COMMAND);
 }

@@ -123,8 +123,10 @@ static void section_add(void *ctx, const struct config_section *section)
 		setting_add(ctx, &section->settings[i]);
 	for (size_t i = 0; i < section->command_count; i++) {
 		const struct config_command *command = &section->commands[i];
+		struct config_rule *rule = rule_add(ctx, command->in, command->syntax, command->help);
 
-		rule_add(ctx, command->in, command->syntax, command->help)->command = command;
+		rule->command = command;
+		rule->live_in = section->hand_over ? section : NULL;
 	}
 }
 

@@ -3,6 +3,7 @@
  * nor a cause, cuts long lines in two, and acts on each line as it reads it. */
 #include <string.h>
 
+#include "gw/chore.h"
 #include "gw/config/core/internal.h"
 
 #define DEPTH_MAX 8
@@ -11,7 +12,7 @@
 struct level {
 	int parent;
 	void *parent_index;
-	const char *indent;
+	const char *indent; /* in the reader's copy of the text */
 };
 
 struct reader {
@@ -44,7 +45,7 @@ static const struct {
 static void hold_library_commands(bool hold)
 {
 	for (unsigned int n = CONFIG_NODE; n < vector_active(cmdvec); n++) {
-		const struct cmd_node *node = vector_slot(cmdvec, n);
+		const struct cmd_node *node = vty_node_of(n);
 
 		for (unsigned int i = 0; node && i < vector_active(node->cmd_vector); i++) {
 			struct cmd_element *element = vector_slot(node->cmd_vector, i);
@@ -153,10 +154,8 @@ static int run_line(struct reader *reader, vector words, const char *indent)
 	}
 	if (rc == CMD_SUCCESS_DAEMON)
 		rc = config_console_only(element) ? CMD_ERR_NO_MATCH : run_library_command(reader, element, words);
-	if (rc == CMD_SUCCESS && reader->vty->node != level.parent && reader->depth < DEPTH_MAX) {
-		level.indent = talloc_strdup(reader, indent);
+	if (rc == CMD_SUCCESS && reader->vty->node != level.parent && reader->depth < DEPTH_MAX)
 		reader->levels[reader->depth++] = level;
-	}
 	return rc;
 }
 
@@ -213,6 +212,7 @@ bool config_read(struct config *config, const char *text, enum config_purpose pu
 	bool good = true;
 
 	reader->line.config = config;
+	reader->line.ctx = config;
 	reader->purpose = purpose;
 	reader->vty = talloc_steal(reader, vty_new());
 	reader->vty->type = VTY_FILE;
@@ -223,6 +223,7 @@ bool config_read(struct config *config, const char *text, enum config_purpose pu
 	while (good && rest) {
 		reader->line.number++;
 		good = read_line(reader, strsep(&rest, "\n"));
+		chore_pause();
 	}
 	hold_library_commands(false);
 	talloc_free(reader);

@@ -9,14 +9,30 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "gw/chore.h"
 #include "gw/config/core/internal.h"
+
+/* A talloc context with no parent, since a thread uses it. */
+struct saving {
+	const char *name;
+	char *text;
+	int error;
+};
+
+static void make_text(void *text)
+{
+	*(char **)text = config_text(NULL, config_running());
+}
 
 int config_print(struct vty *vty)
 {
-	char *text = config_text(vty, config_running());
+	char *text;
 
-	for (char *rest = text; rest && *rest;)
+	chore_beside(make_text, &text);
+	for (char *rest = text; rest && *rest;) {
 		vty_out(vty, "%s%s", strsep(&rest, "\n"), VTY_NEWLINE);
+		chore_pause();
+	}
 	talloc_free(text);
 	return CMD_SUCCESS;
 }
@@ -27,7 +43,7 @@ char *config_library_text(void *ctx)
 
 	out->type = VTY_FILE;
 	for (unsigned int i = 0; i < BLOCK_NODE(BLOCK_SPIRITS); i++) {
-		const struct cmd_node *node = vector_lookup(cmdvec, i);
+		const struct cmd_node *node = vty_node_of(i);
 
 		if (node && node->func)
 			node->func(out);
@@ -35,8 +51,8 @@ char *config_library_text(void *ctx)
 	return talloc_steal(ctx, buffer_getstr(out->obuf));
 }
 
-/* Every block, for a file at `path`. */
-static char *whole_text(void *ctx, const char *path)
+/* The `spirits` block, for a file at `path`. */
+static char *text_for(void *ctx, const char *path)
 {
 	struct config config = *config_running();
 	struct config_origin origin = *config.origin;
@@ -44,7 +60,7 @@ static char *whole_text(void *ctx, const char *path)
 	/* Relative names are printed from the folder that the file will be in. */
 	origin.folder = config_folder_of(ctx, path);
 	config.origin = &origin;
-	return talloc_strdup_append(config_library_text(ctx), config_text(ctx, &config));
+	return config_text(ctx, &config);
 }
 
 /* Writes a new file beside `path`, with its owner and mode if it exists. Returns the new file's name, or NULL. */
@@ -68,8 +84,19 @@ static char *write_beside(void *ctx, const char *path, const char *text)
 	return error ? NULL : temporary;
 }
 
+/* So that the new name outlives a power cut too. */
+static void sync_folder(void *ctx, const char *path)
+{
+	int fd = open(config_folder_of(ctx, path), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+
+	if (fd >= 0) {
+		fsync(fd);
+		close(fd);
+	}
+}
+
 /* Returns 0 or an errno. The file that was there stays as FILE.sav. */
-static int save(void *ctx, const char *name)
+static int replace_file(void *ctx, const char *name, const char *text)
 {
 	char resolved[PATH_MAX];
 	const char *path = realpath(name, resolved) ? resolved : name;
@@ -80,25 +107,38 @@ static int save(void *ctx, const char *name)
 
 	if (stat(path, &old) == 0 && !S_ISREG(old.st_mode))
 		return EINVAL;
-	temporary = write_beside(ctx, path, whole_text(ctx, name));
+	temporary = write_beside(ctx, path, text);
 	if (!temporary)
 		return errno;
 	unlink(backup);
-	if ((link(path, backup) == 0 || errno == ENOENT || errno == EPERM) && rename(temporary, path) == 0)
+	if ((link(path, backup) == 0 || errno == ENOENT || errno == EPERM) && rename(temporary, path) == 0) {
+		sync_folder(ctx, path);
 		return 0;
+	}
 	error = errno;
 	unlink(temporary);
 	return error;
+}
+
+static void save(void *priv)
+{
+	struct saving *saving = priv;
+
+	saving->text = talloc_strdup_append(saving->text, text_for(saving, saving->name));
+	saving->error = replace_file(saving, saving->name, saving->text);
 }
 
 static int write_file(__attribute__((unused)) struct cmd_element *element, struct vty *vty, int argc,
 		      const char *argv[])
 {
 	const char *name = argc ? argv[0] : config_running()->file;
-	void *scratch = talloc_new(vty);
-	int error = save(scratch, name);
+	struct saving *saving = talloc(NULL, struct saving);
+	int error;
 
-	talloc_free(scratch);
+	*saving = (struct saving){ .name = name, .text = config_library_text(saving) };
+	chore_beside(save, saving);
+	error = saving->error;
+	talloc_free(saving);
 	if (error)
 		vty_out(vty, "%% Cannot write %s: %s%s", name, strerror(error), VTY_NEWLINE);
 	else
@@ -109,7 +149,7 @@ static int write_file(__attribute__((unused)) struct cmd_element *element, struc
 /* All nodes share these commands with the enable node. */
 void config_take_over_write(void)
 {
-	vector elements = ((struct cmd_node *)vector_slot(cmdvec, ENABLE_NODE))->cmd_vector;
+	vector elements = vty_node_of(ENABLE_NODE)->cmd_vector;
 
 	for (unsigned int i = 0; i < vector_active(elements); i++) {
 		struct cmd_element *element = vector_slot(elements, i);

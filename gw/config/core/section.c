@@ -16,7 +16,7 @@ const char *config_cause(const struct config_line *line, const char *format, ...
 	char *cause;
 
 	va_start(args, format);
-	cause = talloc_vasprintf(line->config, format, args);
+	cause = talloc_vasprintf(line->ctx, format, args);
 	va_end(args);
 	return cause;
 }
@@ -48,7 +48,7 @@ unsigned int config_line_of(const struct config *config, const char *words)
 
 char *config_rest(const struct config_line *line, int first)
 {
-	char *text = talloc_strdup(line->config, "");
+	char *text = talloc_strdup(line->ctx, "");
 
 	for (int i = first; i < line->argc; i++)
 		text = talloc_asprintf_append(text, "%s%s", i > first ? " " : "", line->argv[i]);
@@ -63,12 +63,12 @@ char *config_path(const struct config_line *line, int first)
 	char *beside;
 
 	if (length > 2 && name[0] == '"' && name[length - 1] == '"')
-		name = talloc_strndup(line->config, name + 1, length - 2);
+		name = talloc_strndup(line->ctx, name + 1, length - 2);
 	if (name[0] == '/')
 		return name;
-	beside = talloc_asprintf(line->config, "%s%s", line->config->origin->folder, name);
+	beside = talloc_asprintf(line->ctx, "%s%s", line->config->origin->folder, name);
 	if (access(beside, F_OK) != 0 && access(name, F_OK) == 0 && getcwd(directory, sizeof(directory)))
-		return talloc_asprintf(line->config, "%s/%s", directory, name);
+		return talloc_asprintf(line->ctx, "%s/%s", directory, name);
 	return beside;
 }
 
@@ -88,9 +88,9 @@ const char *config_address(const struct config_line *line, int index, const char
 	int family = strchr(word, ':') ? AF_INET6 : AF_INET;
 
 	if (length > 2 && word[0] == '[' && word[length - 1] == ']')
-		word = talloc_strndup(line->config, word + 1, length - 2);
+		word = talloc_strndup(line->ctx, word + 1, length - 2);
 	if (inet_pton(family, word, &binary) != 1)
 		return "the address must be a numeric IPv4 or IPv6 address";
-	*address = talloc_strdup(line->config, inet_ntop(family, &binary, text, sizeof(text)));
+	*address = talloc_strdup(line->ctx, inet_ntop(family, &binary, text, sizeof(text)));
 	return NULL;
 }

@@ -213,6 +213,15 @@ static const char *remove_sdp_only(struct config_line *line)
 				   sdp_only_index(icw, line->argc ? line->argv[0] : "*"));
 }
 
+bool config_trigger_names(const struct config *config, const char *user)
+{
+	for (size_t i = 0; i < config->icw.trigger_count; i++) {
+		if (config->icw.triggers[i].user && strcmp(config->icw.triggers[i].user, user) == 0)
+			return true;
+	}
+	return false;
+}
+
 static bool check(struct config *config)
 {
 	for (size_t i = 0; i < config->icw.trigger_count; i++) {

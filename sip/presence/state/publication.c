@@ -163,7 +163,7 @@ static void recheck_one(struct lookup_entry *entry, __attribute__((unused)) void
 
 void publications_recheck(struct publications *table)
 {
-	lookup_walk(&table->by_line, recheck_one, NULL);
+	lookup_walk_paced(&table->by_line, recheck_one, NULL, notifier_config(table->presence->notifier)->pause);
 }
 
 static void restore_one(void *priv, const struct store_record *record)

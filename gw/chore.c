@@ -1,0 +1,96 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "gw/chore.h"
+
+#include <pthread.h>
+#include <sys/eventfd.h>
+
+#include <osmocom/core/select.h>
+
+#include "tcap/clock.h"
+#include "tcap/table.h"
+
+#define SLICE MSEC
+#define TURNS_AT_ONCE 4 /* a message is read in one turn, and its answer written in the next */
+
+struct chore {
+	chore_turn_fn *turn; /* NULL outside a chore */
+	void *priv;
+	int64_t pause_at; /* 0 before the first chore_pause() */
+};
+
+struct job {
+	void (*work)(void *priv);
+	void *priv;
+	struct osmo_fd finished;
+	bool done;
+};
+
+static __thread struct chore chore;
+
+void chore_begin(chore_turn_fn *turn, void *priv)
+{
+	chore = (struct chore){ .turn = turn, .priv = priv };
+}
+
+void chore_end(void)
+{
+	chore.turn = NULL;
+}
+
+/* What the loop calls is no part of the chore. */
+static bool give_turn(bool block)
+{
+	const struct chore paused = chore;
+	bool worked;
+
+	chore_end();
+	worked = paused.turn(paused.priv, block);
+	chore = paused;
+	return worked;
+}
+
+void chore_pause(void)
+{
+	if (!chore.turn || clock_now() < chore.pause_at)
+		return;
+	for (int i = 0; chore.pause_at && i < TURNS_AT_ONCE; i++) {
+		if (!give_turn(false))
+			break;
+	}
+	chore.pause_at = clock_now() + SLICE;
+}
+
+static void *job_run(void *priv)
+{
+	const struct job *job = priv;
+
+	job->work(job->priv);
+	eventfd_write(job->finished.fd, 1);
+	return NULL;
+}
+
+static int on_finished(struct osmo_fd *finished, __attribute__((unused)) unsigned int what)
+{
+	struct job *job = finished->data;
+	eventfd_t count;
+
+	job->done |= eventfd_read(finished->fd, &count) == 0;
+	return 0;
+}
+
+void chore_beside(void (*work)(void *priv), void *priv)
+{
+	struct job job = { .work = work, .priv = priv };
+	pthread_t thread;
+
+	osmo_fd_setup(&job.finished, chore.turn ? eventfd(0, EFD_CLOEXEC) : -1, OSMO_FD_READ, on_finished, &job, 0);
+	if (job.finished.fd >= 0 && osmo_fd_register(&job.finished) == 0 &&
+	    pthread_create(&thread, NULL, job_run, &job) == 0) {
+		while (!job.done)
+			give_turn(true);
+		pthread_join(thread, NULL);
+	} else {
+		work(priv);
+	}
+	osmo_fd_close(&job.finished);
+}

@@ -1,0 +1,201 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* libosmocore's own "non-blocking" targets will not do. They set O_NONBLOCK, which means nothing for a file on a disk,
+ * and on standard error also hits the shell that shares the terminal. */
+#include "gw/log_targets.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include <osmocom/core/application.h>
+#include <osmocom/core/talloc.h>
+#include <osmocom/core/utils.h>
+#include <osmocom/core/write_queue.h>
+
+#include "gw/chore.h"
+#include "gw/log.h"
+#include "gw/vty.h"
+#include "sip/auth/journal.h"
+#include "tcap/counters.h"
+
+/* A `log file`. A talloc child of its target. */
+struct log_file {
+	struct llist_head entry;
+	struct log_target *target;
+	struct journal *journal; /* NULL with `blocking-io` */
+	int reopened;		 /* a descriptor, or a negative errno */
+};
+
+static const struct rate_ctr_desc counters[] = {
+	{ "dropped:blocked", "log lines that standard error or a log file did not take" },
+};
+
+static const struct rate_ctr_group_desc counter_group = COUNTER_GROUP("log", "The log", counters);
+
+static struct rate_ctr *dropped;
+static LLIST_HEAD(files);
+
+/* libosmovty's own. */
+static vty_command_fn *library_log_stderr, *library_log_file;
+static int (*library_print_targets)(struct vty *vty);
+
+static void stderr_output(__attribute__((unused)) struct log_target *target, __attribute__((unused)) unsigned int level,
+			  const char *line)
+{
+	struct pollfd out = { .fd = STDERR_FILENO, .events = POLLOUT };
+
+	if (poll(&out, 1, 0) != 1 || write(out.fd, line, strnlen(line, PIPE_BUF)) < 0)
+		rate_ctr_inc(dropped);
+}
+
+static struct log_file *file_of(const struct log_target *target)
+{
+	struct log_file *file;
+
+	llist_for_each_entry(file, &files, entry) {
+		if (file->target == target)
+			return file;
+	}
+	return NULL;
+}
+
+static void file_output(struct log_target *target, __attribute__((unused)) unsigned int level, const char *line)
+{
+	struct journal *journal = file_of(target)->journal;
+	size_t len = strlen(line);
+	int error;
+
+	if (!journal_append(journal, line, len - (len && line[len - 1] == '\n')))
+		rate_ctr_inc(dropped);
+	rate_ctr_add(dropped, (int)journal_take_losses(journal, &error));
+}
+
+static int file_destroy(struct log_file *file)
+{
+	llist_del(&file->entry);
+	return 0;
+}
+
+static void file_adopt(struct log_target *target)
+{
+	struct log_file *file = file_of(target);
+
+	if (!file) {
+		file = talloc_zero(target, struct log_file);
+		file->target = target;
+		llist_add_tail(&file->entry, &files);
+		talloc_set_destructor(file, file_destroy);
+	}
+	if (!target->tgt_file.wqueue) {
+		TALLOC_FREE(file->journal);
+		return;
+	}
+	if (!file->journal)
+		file->journal = journal_alloc(file, fcntl(target->tgt_file.wqueue->bfd.fd, F_DUPFD_CLOEXEC, 0));
+	if (file->journal) {
+		target->raw_output = NULL;
+		target->output = file_output;
+	}
+}
+
+static void file_open(void *priv)
+{
+	struct log_file *file = priv;
+	int fd = open(file->target->tgt_file.fname, O_WRONLY | O_APPEND | O_CREAT | O_NONBLOCK | O_CLOEXEC, 0660);
+
+	file->reopened = fd < 0 ? -errno : fd;
+}
+
+/* Not by log_target_file_reopen(), which closes the file first, and crashes later if it then cannot open it. */
+void log_targets_reopen_files(void)
+{
+	struct log_file *file;
+
+	llist_for_each_entry(file, &files, entry) {
+		const struct log_target *target = file->target;
+
+		chore_beside(file_open, file);
+		if (file->reopened < 0) {
+			LOGP(DGW, LOGL_ERROR, "log file %s: %s; the old one stays open\n", target->tgt_file.fname,
+			     strerror(-file->reopened));
+			continue;
+		}
+		dup3(file->reopened,
+		     target->tgt_file.wqueue ? target->tgt_file.wqueue->bfd.fd : fileno(target->tgt_file.out),
+		     O_CLOEXEC);
+		if (file->journal)
+			journal_switch(file->journal, file->reopened);
+		else
+			close(file->reopened);
+	}
+}
+
+/* Their last lines are still to be written. */
+static void close_files(void)
+{
+	while (!llist_empty(&files))
+		log_target_destroy(llist_first_entry(&files, struct log_file, entry)->target);
+}
+
+static int log_file(struct cmd_element *element, struct vty *vty, int argc, const char *argv[])
+{
+	int rc = library_log_file(element, vty, argc, argv);
+
+	if (rc == CMD_SUCCESS)
+		file_adopt(vty->index);
+	return rc;
+}
+
+/* To the library, standard error is always a plain stream, whose output is ours. An operator's `blocking-io` is passed
+ * over, since files from `write` have held it unasked. */
+static int log_stderr(struct cmd_element *element, struct vty *vty, __attribute__((unused)) int argc,
+		      __attribute__((unused)) const char *argv[])
+{
+	int rc = library_log_stderr(element, vty, 1, (const char *[]){ "blocking-io" });
+
+	if (rc == CMD_SUCCESS)
+		((struct log_target *)vty->index)->output = stderr_output;
+	return rc;
+}
+
+/* The library prints `blocking-io` for a target that has no queue. */
+static int print_targets(struct vty *vty)
+{
+	static struct osmo_wqueue pretence;
+	struct log_target *target = log_target_find(LOG_TGT_TYPE_STDERR, NULL);
+	int rc;
+
+	if (target)
+		target->tgt_file.wqueue = &pretence;
+	rc = library_print_targets(vty);
+	if (target)
+		target->tgt_file.wqueue = NULL;
+	return rc;
+}
+
+void log_targets_take_over_commands(void)
+{
+	library_log_stderr = vty_replace_command(CONFIG_NODE, "log stderr", log_stderr);
+	library_log_file = vty_replace_command(CONFIG_NODE, "log file", log_file);
+	library_print_targets = vty_node_of(CFG_LOG_NODE)->func;
+	vty_node_of(CFG_LOG_NODE)->func = print_targets;
+}
+
+void log_targets_init(void *ctx)
+{
+	osmo_init_logging2(ctx, &gw_log_info);
+	dropped = rate_ctr_group_get_ctr(counters_create(ctx, &counter_group), 0);
+	atexit(close_files);
+	osmo_stderr_target->output = stderr_output;
+	log_set_use_color(osmo_stderr_target, 0);
+	log_set_print_filename2(osmo_stderr_target, LOG_FILENAME_NONE);
+	log_set_print_category_hex(osmo_stderr_target, 0);
+	log_set_print_category(osmo_stderr_target, 1);
+	log_set_print_level(osmo_stderr_target, 1);
+	/* The journal stamps each line itself. */
+	log_set_print_extended_timestamp(osmo_stderr_target, !getenv("JOURNAL_STREAM"));
+}
