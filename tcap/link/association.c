@@ -23,9 +23,7 @@
 #define RECONNECT_SECONDS 1
 #define FRAME_MAX (M3UA_DATA_OVERHEAD + SCCP_MESSAGE_MAX)
 #define M3UA_DATA_STREAM 1
-#define IPA_HEADER 3
-#define IPA_RUN_BYTES 8192
-#define RUN_MAX 32 /* messages in one turn of the loop */
+#define RUN_MAX 32 /* messages read in one turn of the loop, or written in one call */
 
 struct frame {
 	struct llist_head entry;
@@ -62,20 +60,6 @@ bool association_is_up(const struct association *association)
 	return association->phase == PHASE_ACTIVE && asp->client && osmo_stream_cli_is_connected(asp->client);
 }
 
-static void frame_encode(struct frame *frame, const struct association *association, const struct mtp_message *message)
-{
-	frame->start = 0;
-	if (is_ipa(association)) {
-		osmo_store16be(message->len, frame->data);
-		frame->data[2] = IPAC_PROTO_SCCP;
-		memcpy(frame->data + sizeof(struct ipaccess_head), message->data, message->len);
-		frame->end = sizeof(struct ipaccess_head) + message->len;
-	} else {
-		frame->end = m3ua_data_encode(frame->data, message, association->routing_context,
-					      association->asp->inst->cfg.network_indicator);
-	}
-}
-
 /* Returns 0 once the socket has all of it, -EAGAIN, or -ENETDOWN, which the reading side will find too. */
 static int frame_write(const struct association *association, struct frame *frame)
 {
@@ -103,24 +87,37 @@ static int frame_write(const struct association *association, struct frame *fram
 	return frame->start < frame->end ? -EAGAIN : 0;
 }
 
-int association_send(struct association *association, const struct mtp_message *message)
+static int frame_send(struct association *association, struct frame *frame)
 {
-	struct frame frame, *kept;
+	struct frame *kept;
 	int rc;
 
 	if (association->queued >= MTP_QUEUE_MAX)
 		return -ENOBUFS;
-	frame_encode(&frame, association, message);
-	rc = association->queued || association->gathering ? -EAGAIN : frame_write(association, &frame);
+	frame->start = 0;
+	rc = association->queued || association->gathering ? -EAGAIN : frame_write(association, frame);
 	if (rc != -EAGAIN)
 		return rc;
-	kept = talloc_memdup(association, &frame, offsetof(struct frame, data) + frame.end);
+	kept = talloc_memdup(association, frame, offsetof(struct frame, data) + frame->end);
 	OSMO_ASSERT(kept);
 	llist_add_tail(&kept->entry, &association->queue);
 	association->queued++;
 	if (!association->gathering)
 		osmo_fd_write_enable(socket_of(association));
 	return 0;
+}
+
+int association_send(struct association *association, const struct mtp_message *message)
+{
+	struct frame frame;
+
+	if (is_ipa(association))
+		frame.end = ipa_frame_encode(frame.data,
+					     &(struct ipa_frame){ IPAC_PROTO_SCCP, message->data, message->len });
+	else
+		frame.end = m3ua_data_encode(frame.data, message, association->routing_context,
+					     association->asp->inst->cfg.network_indicator);
+	return frame_send(association, &frame);
 }
 
 static void frame_free(struct association *association, struct frame *frame)
@@ -141,11 +138,12 @@ void association_drop_queue(struct association *association)
 		frame_free(association, frame);
 }
 
-/* TCP takes many frames in one call. What it leaves, or fails on, is for frame_write(). */
-static void write_run(struct association *association)
+/* TCP takes many frames in one call. What it leaves, or fails on, is for frame_write(). Returns whether it took any. */
+static bool write_run(struct association *association)
 {
 	struct iovec parts[RUN_MAX];
 	struct msghdr header = { .msg_iov = parts };
+	size_t queued = association->queued;
 	struct frame *frame, *next;
 	ssize_t sent;
 
@@ -163,14 +161,15 @@ static void write_run(struct association *association)
 		sent -= (ssize_t)(frame->end - frame->start);
 		frame_free(association, frame);
 	}
+	return association->queued < queued;
 }
 
 static void queue_flush(struct association *association)
 {
 	struct frame *frame, *next;
 
-	if (is_ipa(association))
-		write_run(association);
+	while (is_ipa(association) && association->queued && write_run(association))
+		;
 
 	llist_for_each_entry_safe(frame, next, &association->queue, entry) {
 		if (frame_write(association, frame) < 0) {
@@ -249,43 +248,33 @@ static bool has_more(const struct association *association)
 	       waiting > 0;
 }
 
-/* The length of the whole SCCP frames that `data` starts with. */
-static size_t ipa_run_len(const uint8_t *data, size_t len)
+static void send_pong(struct association *association)
 {
-	size_t run = 0;
+	static const uint8_t pong = IPAC_MSGT_PONG;
+	struct frame frame;
 
-	for (int i = 0; i < RUN_MAX && len - run > IPA_HEADER && data[run + 2] == IPAC_PROTO_SCCP; i++) {
-		size_t payload = osmo_load16be(data + run);
-
-		if (!payload || payload > len - run - IPA_HEADER)
-			break;
-		run += IPA_HEADER + payload;
-	}
-	return run;
+	frame.end = ipa_frame_encode(frame.data, &(struct ipa_frame){ IPAC_PROTO_IPACCESS, &pong, sizeof(pong) });
+	frame_send(association, &frame);
 }
 
-/* In two system calls, where the library takes two for each message. False leaves what comes next to the library. */
-static bool read_ipa_run(struct association *association, int fd)
+/* False leaves it to the library to find that the connection has ended. */
+static bool read_ipa_frames(struct association *association, int fd)
 {
 	const struct osmo_ss7_as *as = association_as(association->asp);
-	uint8_t data[IPA_RUN_BYTES];
-	ssize_t len;
-	size_t run;
+	struct mtp_message message = { .opc = as ? as->cfg.pc_override.dpc : 0,
+				       .dpc = mtp_point_code(association->mtp) };
+	struct ipa_frame frame;
 
-	if (!as || as->cfg.routing_key.pc != as->inst->cfg.primary_pc || association->asp->pending_msg)
+	if (!ipa_input_fill(&association->ipa_input, fd))
 		return false;
-	len = recv(fd, data, sizeof(data), MSG_PEEK | MSG_DONTWAIT);
-	run = len > 0 ? ipa_run_len(data, len) : 0;
-	if (!run || recv(fd, data, run, MSG_DONTWAIT) != (ssize_t)run)
-		return false;
-	for (size_t at = 0; at < run;) {
-		const struct mtp_message message = { .opc = as->cfg.pc_override.dpc,
-						     .dpc = as->cfg.routing_key.pc,
-						     .data = data + at + IPA_HEADER,
-						     .len = osmo_load16be(data + at) };
-
-		at += IPA_HEADER + message.len;
-		mtp_receive(association->mtp, &message);
+	while (ipa_input_take(&association->ipa_input, &frame)) {
+		message.data = frame.data;
+		message.len = frame.len;
+		if (frame.len && frame.protocol == IPAC_PROTO_SCCP)
+			mtp_receive(association->mtp, &message);
+		else if (frame.len && frame.protocol == IPAC_PROTO_IPACCESS && frame.data[0] == IPAC_MSGT_PING &&
+			 !association->hung_up)
+			send_pong(association);
 	}
 	return true;
 }
@@ -296,7 +285,7 @@ static int read_run(struct association *association, struct osmo_fd *ofd, unsign
 	int rc;
 
 	association->gathering = true;
-	if (is_ipa(association) && (what & OSMO_FD_READ) && read_ipa_run(association, ofd->fd))
+	if (is_ipa(association) && (what & OSMO_FD_READ) && read_ipa_frames(association, ofd->fd))
 		what &= ~OSMO_FD_READ;
 	rc = read_one(association, ofd, what);
 	for (int i = 1; i < RUN_MAX && !is_ipa(association) && has_more(association); i++)
@@ -305,20 +294,28 @@ static int read_run(struct association *association, struct osmo_fd *ofd, unsign
 	return rc;
 }
 
+/* Half a frame from the connection before must not be taken for the start of this one's. */
+static void ipa_connection_begin(struct association *association, int fd)
+{
+	msgb_free(association->asp->pending_msg);
+	association->asp->pending_msg = NULL;
+	association->ipa_input.start = association->ipa_input.end = 0;
+	keep_alive(fd);
+}
+
 /* Stands before the library's handler for the socket. */
 static int on_ready(struct osmo_fd *ofd, unsigned int what)
 {
 	const struct osmo_ss7_asp *asp = osmo_stream_cli_get_data(ofd->data);
 	struct association *association = asp->lm_priv;
-	bool connecting = association->phase == PHASE_CONNECTING;
 	int rc;
 
-	if (connecting && is_ipa(association))
-		keep_alive(ofd->fd);
+	if (is_ipa(association) && !osmo_stream_cli_is_connected(asp->client))
+		ipa_connection_begin(association, ofd->fd);
 	association->mtp->receiving = association;
 	if (association->phase == PHASE_ACTIVATING)
 		rc = read_while_activating(association, ofd, what);
-	else if (association->phase == PHASE_ACTIVE)
+	else if (association_is_up(association))
 		rc = read_run(association, ofd, what);
 	else
 		rc = read_one(association, ofd, what);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Private to the adapter: one ASP's connection to an STP. The library connects it, reads IPA and runs the state
- * machine. Sending, M3UA's DATA and layer management are ours; association.c, m3ua.h and manager.c say why.
+ * Private to the adapter: one ASP's connection to an STP. The library connects it and runs the state machine.
+ * Sending, reading traffic and layer management are ours; association.c, ipa.h, m3ua.h and manager.c say why.
  */
 #pragma once
 
@@ -10,6 +10,7 @@
 #include <osmocom/core/timer.h>
 #include <osmocom/sigtran/osmo_ss7.h>
 
+#include "tcap/link/ipa.h"
 #include "tcap/link/mtp.h"
 
 #define MTP_WAYS_BACK 1024
@@ -36,12 +37,15 @@ struct association {
 	struct osmo_timer_list timer;
 	const char *fault; /* why it is not active */
 	bool hung_up;
+	bool asked_without_context; /* in this phase */
+	uint32_t traffic_mode;	    /* as ASP Active names it; 0 is none */
 	uint32_t routing_context;
 	uint32_t ipa_peer; /* the one point code that an IPA association reaches */
 
 	struct llist_head queue;
 	size_t queued;
 	bool gathering; /* a run of messages is being read: their answers leave together */
+	struct ipa_input ipa_input;
 };
 
 struct mtp {

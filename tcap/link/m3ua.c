@@ -37,6 +37,20 @@ size_t m3ua_data_encode(uint8_t *out, const struct mtp_message *message, uint32_
 	return at - out;
 }
 
+struct msgb *m3ua_asptm_encode(uint8_t type, uint32_t traffic_mode)
+{
+	struct msgb *msg = msgb_alloc(COMMON_HEADER + PARAMETER_HEADER + 4, "ASPTM");
+
+	OSMO_ASSERT(msg);
+	msgb_put_u32(msg, M3UA_VERSION << 24 | M3UA_MSGC_ASPTM << 8 | type);
+	msgb_put_u32(msg, COMMON_HEADER + (traffic_mode ? PARAMETER_HEADER + 4 : 0));
+	if (traffic_mode) {
+		msgb_put_u32(msg, M3UA_IEI_TRAF_MODE_TYP << 16 | (PARAMETER_HEADER + 4));
+		msgb_put_u32(msg, traffic_mode);
+	}
+	return msg;
+}
+
 static void data_decode(struct mtp_message *message, const uint8_t *data, size_t len)
 {
 	for (size_t at = COMMON_HEADER; at + PARAMETER_HEADER <= len;) {

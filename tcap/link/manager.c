@@ -12,6 +12,7 @@
 
 #include "tcap/counters.h"
 #include "tcap/link/association.h"
+#include "tcap/link/m3ua.h"
 #include "tcap/log.h"
 #include "tcap/table.h"
 
@@ -60,6 +61,7 @@ static void enter(struct association *association, enum association_phase phase,
 	if (association->phase == PHASE_ACTIVE)
 		association_drop_queue(association);
 	association->phase = phase;
+	association->asked_without_context = false;
 	gauge_set(association->gauges, 0, phase == PHASE_ACTIVE);
 	if (wait)
 		osmo_timer_schedule(&association->timer, wait / SECOND, wait % SECOND);
@@ -78,6 +80,9 @@ static void greet(struct association *association)
 
 static void activate(struct association *association)
 {
+	const struct osmo_ss7_as *as = association_as(association->asp);
+
+	association->traffic_mode = as && as->cfg.mode_set_by_vty ? osmo_ss7_tmode_to_xua(as->cfg.mode) : 0;
 	enter(association, PHASE_ACTIVATING, GREETING_WAIT);
 	request(association, "M-ASP_ACTIVE.req");
 }
@@ -120,6 +125,29 @@ static void on_notify(struct association *association, const struct osmo_xlm_pri
 	} else if (state_change && association->phase == PHASE_STANDBY && notify->status_info != M3UA_NOTIFY_I_AS_ACT) {
 		enter(association, PHASE_STANDBY, MSEC);
 	}
+}
+
+/* Where we have no routing context the library names 0, which an STP that has none either must refuse (4.3.4.3). */
+static void ask_without_context(struct association *association, uint8_t type, uint32_t traffic_mode)
+{
+	const struct osmo_ss7_as *as = association_as(association->asp);
+
+	if (!as || as->cfg.routing_key.context || association->asked_without_context)
+		return;
+	association->asked_without_context = true;
+	osmo_ss7_asp_send(association->asp, m3ua_asptm_encode(type, traffic_mode));
+}
+
+static void on_error(struct association *association, uint32_t code)
+{
+	bool of_context = code == M3UA_ERR_INVAL_ROUT_CTX || code == M3UA_ERR_NO_CONFGD_AS_FOR_ASP;
+
+	if (association->phase == PHASE_REGISTERING)
+		activate(association);
+	else if (of_context && association->phase == PHASE_ACTIVATING)
+		ask_without_context(association, M3UA_ASPTM_ACTIVE, association->traffic_mode);
+	else if (of_context && association->phase == PHASE_STANDBY)
+		ask_without_context(association, M3UA_ASPTM_INACTIVE, 0);
 }
 
 static void on_released(struct association *association)
@@ -184,8 +212,7 @@ static int on_primitive(struct osmo_prim_hdr *header, void *asp)
 			on_registered(association, &prim->u.rk_reg);
 		break;
 	case OSMO_PRIM(OSMO_XLM_PRIM_M_ERROR, PRIM_OP_INDICATION):
-		if (association->phase == PHASE_REGISTERING)
-			activate(association);
+		on_error(association, prim->u.error.code);
 		break;
 	/* We never ask for these two outside standby: the STP is taking us out of service. */
 	case OSMO_PRIM(OSMO_XLM_PRIM_M_ASP_INACTIVE, PRIM_OP_CONFIRM):

@@ -173,7 +173,9 @@ def test_wrong_name_is_explained(tmp_path):
             gateway.wait_log("needs an `as NAME ipa`")
 
 
-def test_queue_is_bounded_while_the_stp_does_not_read(tmp_path):
+@pytest.fixture
+def played_stp(tmp_path):
+    """A gateway in the scf role, and the STP's end of its connection, with a small window."""
     address = own_address()
     with socket.socket() as listener:
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
@@ -183,17 +185,36 @@ def test_queue_is_bounded_while_the_stp_does_not_read(tmp_path):
         with Gateway(tmp_path, "source sigtran 0\nrole scf", top=GATEWAY_CS7 % address) as gateway:
             with IpaPeer(listener.accept()[0]) as stp:
                 stp.socket.sendall(wire.ipa(b"\x06", IPA_CCM))
+                assert stp.frame() == (IPA_CCM, b"\x06")
                 gateway.wait_log("link gw .* is up")
-                bounce = wire.udt(bytes(240), called=wire.address(99), handling=wire.RETURN_ON_ERROR)
-                while not gateway.metric("spirits_link_dropped_queue_full_total"):
-                    stp.send(*[bounce] * 4000)
-                    assert gateway.metric("spirits_link_received_total") < 200_000
-                # What was queued then arrives whole, and the link serves again.
-                for _ in range(int(gateway.metric("spirits_link_sent_total"))):
-                    assert wire.parse_sccp(stp.receive()).data == bytes(240)
-                stp.send(wire.udt(wire.initial_dp(1)))
-                while stp.receive()[0] == wire.UDTS:
-                    pass
+                yield gateway, stp
+
+
+def test_queue_is_bounded_while_the_stp_does_not_read(played_stp):
+    gateway, stp = played_stp
+    bounce = wire.udt(bytes(240), called=wire.address(99), handling=wire.RETURN_ON_ERROR)
+    while not gateway.metric("spirits_link_dropped_queue_full_total"):
+        stp.send(*[bounce] * 4000)
+        assert gateway.metric("spirits_link_received_total") < 200_000
+    # What was queued then arrives whole, with no pong inside a frame, and the link serves again.
+    for number in range(int(gateway.metric("spirits_link_sent_total"))):
+        if number % 10 == 0:
+            stp.socket.sendall(wire.ipa(b"\x00", IPA_CCM))
+        assert wire.parse_sccp(stp.receive()).data == bytes(240)
+    stp.send(wire.udt(wire.initial_dp(1)))
+    while stp.receive()[0] == wire.UDTS:
+        pass
+
+
+def test_long_ipa_frame_may_come_in_pieces(played_stp):
+    gateway, stp = played_stp
+    frame = wire.ipa(wire.sccp(wire.LUDT, wire.initial_dp(1, padding=3000)))
+    stp.socket.sendall(wire.ipa(b"") + wire.ipa(bytes(60000), 0xee))
+    for piece in frame[:2], frame[2:1400], frame[1400:]:
+        stp.socket.sendall(piece)
+        assert gateway.get("/healthz")[0] == 200  # a turn of its loop
+    stp.assert_ends(1)
+    stp.ping()
 
 
 def start(folder, top, *options):

@@ -41,6 +41,13 @@ cs7 instance 0
 ITU = {"format": "3 8 3", "mask": "7.255.7", "stp": "0.23.1", "gateway": "0.0.2", "switch": "0.0.1"}
 ANSI = {"format": "8 8 8", "mask": "255.255.255", "stp": "9.9.9", "gateway": "201.2.3", "switch": "204.5.6"}
 
+# RFC 4666: classes and types, tags, and values.
+ERROR, NOTIFY, ASP_UP, ASP_UP_ACK, REGISTER = (0, 0), (0, 1), (3, 1), (3, 4), (9, 1)
+ASP_ACTIVE, ASP_INACTIVE, ASP_ACTIVE_ACK = (4, 1), (4, 2), (4, 3)
+ROUTING_CONTEXT, TRAFFIC_MODE, ERROR_CODE, STATUS = 0x06, 0x0b, 0x0c, 0x0d
+OVERRIDE, ALTERNATE_ASP_ACTIVE = 1, 0x20002
+UNSUPPORTED_CLASS, INVALID_ROUTING_CONTEXT, NO_CONFIGURED_AS = 0x03, 0x19, 0x1a
+
 
 class Network:
     """STPs that know two gateways by address and port, and those gateways, each with an ASP for every STP."""
@@ -64,10 +71,16 @@ def wait_links(gateway, count):
     wait_for(lambda: gateway.metric("spirits_link_up") == count, f"{count} active ASPs", timeout=60)
 
 
-def send_m3ua(connection, message):
+def message(kind, *numbers):
+    """Of a class and type, with parameters given as a tag and a number."""
+    parameters = (wire.parameter(tag, number.to_bytes(4, "big")) for tag, number in numbers)
+    return wire.sigtran(kind[0], b"".join(parameters), kind[1])
+
+
+def send_m3ua(connection, octets):
     """On stream 0, with M3UA's protocol identifier."""
     information = struct.pack("=8x4s20x", (3).to_bytes(4, "big"))
-    connection.sendmsg([message], [(socket.IPPROTO_SCTP, 1, information)])
+    connection.sendmsg([octets], [(socket.IPPROTO_SCTP, 1, information)])
 
 
 class TestWithSctp:
@@ -120,8 +133,8 @@ class TestWithSctp:
             listener.settimeout(60)
             with network.gateway() as gateway, listener.accept()[0] as stp:
                 stp.settimeout(60)
-                unsupported_class = wire.sigtran(0, wire.parameter(0x0c, (3).to_bytes(4, "big")), 0)
-                answers = {(3, 1): wire.sigtran(3, b"", 4), (9, 1): unsupported_class, (4, 1): wire.sigtran(4, b"", 3)}
+                answers = {ASP_UP: message(ASP_UP_ACK), REGISTER: message(ERROR, (ERROR_CODE, UNSUPPORTED_CLASS)),
+                           ASP_ACTIVE: message(ASP_ACTIVE_ACK)}
                 while answers:
                     if answer := answers.pop(tuple(stp.recv(1000)[2:4]), None):
                         send_m3ua(stp, answer)
@@ -134,6 +147,36 @@ class TestWithSctp:
                         pass
                     assert wire.ber(0x49, size.to_bytes(4, "big")) in answer
                 assert gateway.metric("spirits_link_dropped_malformed_total") == 2
+
+    def test_stp_that_has_no_routing_contexts_activates_us_and_lets_us_stand_by(self, tmp_path):
+        address = own_address()
+        cs7 = ("cs7 instance 0\n point-code 0.0.2\n asp stp 2905 0 m3ua\n  local-ip {address}\n"
+               f"  remote-ip {address}\n  quirk no_notify\n as gw m3ua\n  asp stp\n  traffic-mode override\n")
+
+        def send(kind, *parameters):
+            send_m3ua(stp, message(kind, *parameters))
+
+        def refuse_until(wanted, error):
+            while (request := stp.recv(1000)) != wanted:
+                assert wire.parameter(ROUTING_CONTEXT, bytes(4)) in request
+                send(ERROR, (ERROR_CODE, error))
+
+        with socket.socket(proto=socket.IPPROTO_SCTP) as listener:
+            listener.bind((address, 2905))
+            listener.listen()
+            listener.settimeout(60)
+            with Gateway(tmp_path, "source sigtran 0", top=cs7) as gateway, listener.accept()[0] as stp:
+                stp.settimeout(60)
+                stp.recv(1000)
+                send(ASP_UP_ACK)
+                while tuple(stp.recv(1000)[2:4]) != ASP_ACTIVE:
+                    pass
+                send(ERROR, (ERROR_CODE, NO_CONFIGURED_AS))
+                refuse_until(message(ASP_ACTIVE, (TRAFFIC_MODE, OVERRIDE)), NO_CONFIGURED_AS)
+                send(ASP_ACTIVE_ACK)
+                wait_links(gateway, 1)
+                send(NOTIFY, (STATUS, ALTERNATE_ASP_ACTIVE))
+                refuse_until(message(ASP_INACTIVE), INVALID_ROUTING_CONTEXT)
 
     def test_standby_gateway_takes_over_again(self, tmp_path):
         network = Network(tmp_path, "override")
@@ -152,5 +195,5 @@ class TestWithSctp:
 @pytest.mark.skipif(guest.kernel_has_sctp(), reason="this kernel has SCTP, so the tests ran on it")
 def test_in_guest(tmp_path):
     status, log = guest.run(tmp_path, [tree.SOURCE / "tests/run", "--assert=plain", "--tb=short", __file__])
-    expected = 8 if (tree.DATA / "captures").exists() else 7
+    expected = 9 if (tree.DATA / "captures").exists() else 8
     assert status == 0 and re.search(rf"^{expected} passed, 0 failed", log, re.M), log
