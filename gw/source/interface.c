@@ -50,6 +50,7 @@ struct delayed {
 struct tap {
 	struct source *source;
 	pcap_t *pcap; /* NULL while the interface is gone */
+	bool up;
 	struct osmo_fd ofd;
 	struct capture *capture;
 	struct rate_ctr_group *counters;
@@ -137,12 +138,29 @@ static bool tap_fail(struct tap *tap, const char *what, const char *cause)
 	return false;
 }
 
+static void tap_set_up(struct tap *tap, bool up)
+{
+	const char *name = tap->source->config->name;
+
+	if (up && !tap->up)
+		LOGP(DSS7, LOGL_NOTICE, "tap on %s is up again\n", name);
+	else if (!up && tap->up)
+		LOGP(DSS7, LOGL_ERROR, "tap on %s is down: %s\n", name, tap->fault);
+	tap->up = up;
+}
+
+/* To libpcap an interface that is down is no error: it only asks to be read by the clock until that is over. */
 static void tap_read(struct tap *tap)
 {
-	if (pcap_dispatch(tap->pcap, FRAMES_PER_TURN, on_frame, (u_char *)tap) != PCAP_ERROR)
-		return;
-	tap_fail(tap, "", pcap_geterr(tap->pcap));
-	LOGP(DSS7, LOGL_ERROR, "tap on %s is down: %s\n", tap->source->config->name, tap->fault);
+	bool up = false;
+
+	if (pcap_dispatch(tap->pcap, FRAMES_PER_TURN, on_frame, (u_char *)tap) == PCAP_ERROR)
+		tap_fail(tap, "", pcap_geterr(tap->pcap));
+	else if (pcap_get_required_select_timeout(tap->pcap))
+		OSMO_STRLCPY_ARRAY(tap->fault, "the interface is not up");
+	else
+		up = true;
+	tap_set_up(tap, up);
 }
 
 static int on_readable(struct osmo_fd *ofd, __attribute__((unused)) unsigned int what)
@@ -173,7 +191,7 @@ static bool tap_attach(struct tap *tap)
 	tap->pcap = pcap_create(config->name, error);
 	if (!tap->pcap)
 		return tap_fail(tap, "", error);
-	pcap_set_promisc(tap->pcap, 1);
+	pcap_set_promisc(tap->pcap, strcmp(config->name, "any") != 0);
 	pcap_set_buffer_size(tap->pcap, BUFFER_SIZE);
 	pcap_set_timeout(tap->pcap, BATCH_MSEC);
 	rc = pcap_activate(tap->pcap);
@@ -181,6 +199,9 @@ static bool tap_attach(struct tap *tap)
 		return tap_fail(tap, "", "permission denied: a tap needs the capability CAP_NET_RAW");
 	if (rc < 0)
 		return tap_fail(tap, "", rc == PCAP_ERROR ? pcap_geterr(tap->pcap) : pcap_statustostr(rc));
+	if (rc > 0)
+		LOGP(DSS7, LOGL_NOTICE, "warning: tap on %s: %s\n", config->name,
+		     rc == PCAP_WARNING ? pcap_geterr(tap->pcap) : pcap_statustostr(rc));
 	if (!capture_knows_link_type(pcap_datalink(tap->pcap)))
 		return tap_fail(tap, "unsupported link type: ",
 				pcap_datalink_val_to_description_or_dlt(pcap_datalink(tap->pcap)));
@@ -205,16 +226,14 @@ static void count_drops(struct tap *tap)
 	tap->counted = stat;
 }
 
-/* libpcap learns that an interface which went down has been removed only when it is read again. */
+/* libpcap learns that an interface which went down is back, or removed, only when it is read again. */
 static void on_second(void *priv)
 {
 	struct tap *tap = priv;
 
-	if (tap->pcap) {
+	if (tap->pcap || tap_attach(tap)) {
 		count_drops(tap);
 		tap_read(tap);
-	} else if (tap_attach(tap)) {
-		LOGP(DSS7, LOGL_NOTICE, "tap on %s is up again\n", tap->source->config->name);
 	}
 	osmo_timer_schedule(&tap->each_second, 1, 0);
 }
@@ -232,6 +251,7 @@ static int source_open(struct source *source)
 	if (!tap_attach(tap))
 		return gateway_fail(source->gateway, tap->bad_filter ? EXIT_BAD_CONFIG : EXIT_FAILURE, config->line,
 				    "source interface %s: %s", config->name, tap->fault);
+	tap->up = true;
 	tap->capture = capture_alloc(tap, &capture);
 	tap->counters = counters_create_at(tap, &counter_group, config - signalling->sources);
 	rate_ctr_group_set_name(tap->counters, config->name);
@@ -256,14 +276,14 @@ static enum source_state source_state(const struct source *source)
 {
 	const struct tap *tap = source->priv;
 
-	return tap->pcap ? SOURCE_UP : SOURCE_DOWN;
+	return tap->up ? SOURCE_UP : SOURCE_DOWN;
 }
 
 static char *source_describe(void *ctx, const struct source *source)
 {
 	const struct tap *tap = source->priv;
 
-	if (!tap->pcap)
+	if (!tap->up)
 		return talloc_strdup(ctx, tap->fault);
 	return talloc_asprintf(ctx, "%u frames, %u dropped by the kernel", tap->counted.ps_recv, tap->counted.ps_drop);
 }

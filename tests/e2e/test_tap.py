@@ -72,6 +72,28 @@ def test_event_on_both_tap_and_link_is_raised_once_and_can_hold_the_call(tmp_pat
                 assert gateway.metric("spirits_link_sent_total") == 3
 
 
+def test_tap_is_down_while_its_interface_is(tmp_path):
+    if subprocess.run(["unshare", "--net", "true"]).returncode:
+        pytest.skip("no network namespace can be made")
+
+    def set_interface(state):
+        subprocess.run(["nsenter", "--net", f"--target={gateway.process.pid}", "ip", "link", "set", "lo", state],
+                       check=True)
+
+    gateway = Gateway(tmp_path, "source interface lo")
+    with open(gateway.log_file, "w") as log:
+        gateway.process = subprocess.Popen(["unshare", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "-",
+                                            tree.SPIRITS_GW, "-c", gateway.config], stderr=log)
+    try:
+        gateway.wait_log(r" ready\n")
+        set_interface("down")
+        gateway.wait_log("tap on lo is down: the interface is not up")
+        set_interface("up")
+        gateway.wait_log("tap on lo is up again")
+    finally:
+        gateway.stop()
+
+
 @pytest.mark.parametrize("line, status, cause", [("source interface no-such-if0", 1, "no-such-if0"),
                                                  ("source interface lo filter sctp and and", 2, "filter")])
 def test_tap_that_cannot_open_is_explained(tmp_path, line, status, cause):
