@@ -6,6 +6,7 @@
 #include <pcap/pcap.h>
 #include <string.h>
 #include <talloc.h>
+#include <unistd.h>
 
 #include <osmocom/core/bits.h>
 #include <osmocom/core/msgb.h>
@@ -150,22 +151,35 @@ static int writer_destroy(struct capture_writer *writer)
 	return 0;
 }
 
+/* libpcap would close standard output itself along with the capture, and does not promise an errno. */
+static FILE *open_file(const char *path)
+{
+	int fd;
+
+	if (strcmp(path, "-") != 0)
+		return fopen(path, "we");
+	fd = dup(STDOUT_FILENO);
+	return fd < 0 ? NULL : fdopen(fd, "w");
+}
+
 struct capture_writer *capture_writer_open(void *ctx, const char *path)
 {
-	struct capture_writer *writer = talloc_zero(ctx, struct capture_writer);
+	FILE *file = open_file(path);
+	struct capture_writer *writer;
 
+	if (!file)
+		return NULL;
+	writer = talloc_zero(ctx, struct capture_writer);
 	OSMO_ASSERT(writer);
 	writer->frame = msgb_alloc_c(writer, FRAME_MAX, "frame");
 	writer->pcap = pcap_open_dead(DLT_EN10MB, SNAP_LEN);
 	OSMO_ASSERT(writer->frame && writer->pcap);
 	talloc_set_destructor(writer, writer_destroy);
 	crc_table_fill(writer->crc_table);
-	writer->dumper = pcap_dump_open(writer->pcap, path);
-	if (!writer->dumper) {
-		int error = errno;
-
+	writer->dumper = pcap_dump_fopen(writer->pcap, file);
+	if (!writer->dumper) { /* it has closed the file */
 		talloc_free(writer);
-		errno = error;
+		errno = EIO;
 		return NULL;
 	}
 	return writer;
