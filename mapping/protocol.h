@@ -34,6 +34,8 @@ struct protocol {
 	void (*receive)(void *state, const struct mapper_msg *msg);
 	/* The dialogue, which has a `user`, is about to be freed. Optional, like the rest. */
 	void (*closed)(void *state, struct tcap_dialogue *dialogue, enum tcap_close_cause cause);
+	/* The Begin of an overheard dialogue, which has a `user`, came back undelivered. */
+	void (*returned)(void *state, struct tcap_dialogue *dialogue);
 	/* Before each message, and between them. Keep it cheap. */
 	void (*tick)(void *state, int64_t now);
 	/* Held calls have been continued. Dialogues of ours that are still open afterwards get an empty End. */

@@ -83,6 +83,9 @@ struct tcap_indication {
 struct tcap_hooks {
 	void (*indication)(void *priv, const struct tcap_indication *ind);
 	void (*closed)(void *priv, struct tcap_dialogue *dialogue, enum tcap_close_cause cause);
+	/* The Begin of a dialogue that we overhear came back undelivered. It stays open, as its sender may try again.
+	 */
+	void (*returned)(void *priv, struct tcap_dialogue *dialogue);
 	/* A message that could not be decoded, and was skipped. */
 	void (*problem)(void *priv, const struct ss7_stamp *stamp, const char *why);
 	/* Needed only for taking part. Addresses and label are those last received, swapped. */

@@ -43,6 +43,15 @@ static void on_closed(void *priv, struct tcap_dialogue *dialogue, enum tcap_clos
 		protocol->closed(mapper->states[dialogue->user_protocol], dialogue, cause);
 }
 
+static void on_returned(void *priv, struct tcap_dialogue *dialogue)
+{
+	struct mapper *mapper = priv;
+	const struct protocol *protocol = protocol_get(dialogue->user_protocol);
+
+	if (dialogue->user && protocol && protocol->returned)
+		protocol->returned(mapper->states[dialogue->user_protocol], dialogue);
+}
+
 static void on_problem(void *priv, const struct ss7_stamp *stamp, const char *why)
 {
 	mapper_report(priv, stamp, NULL, why);
@@ -72,7 +81,7 @@ struct mapper *mapper_create(void *ctx, const struct mapper_config *config, cons
 	mapper->next_call = OSMO_MAX(config->first_call, 1);
 	mapper->counters = counters_create(mapper, &counter_group);
 	mapper->tcap = tcap_stack_create(
-		mapper, &(struct tcap_hooks){ mapper_dispatch, on_closed, on_problem, on_send, mapper });
+		mapper, &(struct tcap_hooks){ mapper_dispatch, on_closed, on_returned, on_problem, on_send, mapper });
 	tcap_stack_set_answering(mapper->tcap, config->role == ROLE_SCF);
 	mapper->mobility = mobility_alloc(mapper, on_mobility, mapper);
 	holds_init(mapper);

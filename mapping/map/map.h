@@ -27,6 +27,7 @@ struct map_dialogue {
 struct map_dialogue *map_dialogue_get(struct tcap_dialogue *dialogue);
 void map_receive(void *mapper, const struct mapper_msg *msg);
 void map_closed(void *mapper, struct tcap_dialogue *dialogue, enum tcap_close_cause cause);
+void map_returned(void *mapper, struct tcap_dialogue *dialogue);
 
 /* events.c: tells the register of mobiles what a component means. */
 void map_follow(struct mapper *mapper, const struct mapper_msg *msg, const struct mapper_component *component);

@@ -259,6 +259,7 @@ const struct protocol map_protocol = {
 	.check = map_check,
 	.receive = map_receive,
 	.closed = map_closed,
+	.returned = map_returned,
 };
 
 /* Before main(), since arguments are also decoded without a mapper. */

@@ -109,3 +109,8 @@ void map_closed(void *mapper, struct tcap_dialogue *dialogue, enum tcap_close_ca
 		mobility_deny(mapper_mobility(mapper), ours->registration);
 	tell_answer(ours, NULL);
 }
+
+void map_returned(void *mapper, struct tcap_dialogue *dialogue)
+{
+	mobility_doubt(mapper_mobility(mapper), map_dialogue_get(dialogue)->registration);
+}

@@ -21,12 +21,14 @@ struct registration {
 	struct mobility_report report;
 	enum event_type type; /* once it has taken effect */
 	bool raised;
+	bool returned;
 };
 
 static const struct rate_ctr_desc counters[] = {
 	[MOBILITY_CTR_ACCEPTED] = { "registrations:accepted", "Registrations that the HLR accepted" },
 	[MOBILITY_CTR_DENIED] = { "registrations:denied", "Registrations that the HLR denied" },
 	[MOBILITY_CTR_UNANSWERED] = { "registrations:unanswered", "Registrations whose result was not seen in time" },
+	[MOBILITY_CTR_RETURNED] = { "registrations:returned", "Registrations that the network returned undelivered" },
 	[MOBILITY_CTR_EXPIRED] = { "expired", "Mobiles forgotten after 90 days of silence" },
 	[MOBILITY_CTR_NO_NUMBER] = { "dropped:no_number", "Mobility events of mobiles whose number is not known" },
 	[MOBILITY_CTR_FULL] = { "dropped:full", "Mobiles forgotten to make room for others" },
@@ -145,12 +147,31 @@ static void registration_free(struct mobility *mobility, struct registration *re
 	talloc_free(registration);
 }
 
+static void registration_discard(struct mobility *mobility, struct registration *registration)
+{
+	struct record *record =
+		registration->type == EVENT_NONE ? record_find(mobility, &registration->report.id) : NULL;
+
+	registration_free(mobility, registration);
+	if (!record || !llist_empty(&record->registrations))
+		return;
+	/* Strangers that are turned away must not crowd the subscribers out. */
+	if (record->state == MOBILE_UNKNOWN && (!record->number[0] || record->listed))
+		record_forget(mobility, record);
+}
+
 static void registration_overdue(void *priv, struct table_entry *entry, __attribute__((unused)) enum table_loss why)
 {
+	struct registration *registration = container_of(entry, struct registration, entry);
 	struct mobility *mobility = priv;
 
+	if (registration->returned) {
+		rate_ctr_inc2(mobility->counters, MOBILITY_CTR_RETURNED);
+		registration_discard(mobility, registration);
+		return;
+	}
 	rate_ctr_inc2(mobility->counters, MOBILITY_CTR_UNANSWERED);
-	registration_take_effect(mobility, container_of(entry, struct registration, entry), mobility->now);
+	registration_take_effect(mobility, registration, mobility->now);
 	table_add(&mobility->overdue, entry, entry->hash, mobility->now);
 }
 
@@ -215,18 +236,19 @@ void mobility_accept(struct mobility *mobility, mobility_ticket ticket, const st
 void mobility_deny(struct mobility *mobility, mobility_ticket ticket)
 {
 	struct registration *registration = registration_find(mobility, ticket);
-	struct record *record;
 
 	if (!registration)
 		return;
 	rate_ctr_inc2(mobility->counters, MOBILITY_CTR_DENIED);
-	record = registration->type == EVENT_NONE ? record_find(mobility, &registration->report.id) : NULL;
-	registration_free(mobility, registration);
-	if (!record || !llist_empty(&record->registrations))
-		return;
-	/* Strangers that are turned away must not crowd the subscribers out. */
-	if (record->state == MOBILE_UNKNOWN && (!record->number[0] || record->listed))
-		record_forget(mobility, record);
+	registration_discard(mobility, registration);
+}
+
+void mobility_doubt(struct mobility *mobility, mobility_ticket ticket)
+{
+	struct registration *registration = registration_find(mobility, ticket);
+
+	if (registration)
+		registration->returned = true;
 }
 
 /* A node that goes on to speak of the mobile has had its result. Where we did not see that, the events must still keep

@@ -53,6 +53,8 @@ mobility_ticket mobility_register(struct mobility *mobility, const struct mobili
 void mobility_accept(struct mobility *mobility, mobility_ticket ticket, const struct number *number,
 		     const struct ss7_stamp *stamp);
 void mobility_deny(struct mobility *mobility, mobility_ticket ticket);
+/* The request came back undelivered. A second try may still be accepted, but silence no longer counts as that. */
+void mobility_doubt(struct mobility *mobility, mobility_ticket ticket);
 
 /* A message that is an event by itself (noteMM-Event, MSInactive, purgeMS): notes the new state, and raises `type`. */
 void mobility_raise(struct mobility *mobility, enum event_type type, const struct mobility_report *report);

@@ -114,6 +114,14 @@ static void win_closed(void *state, struct tcap_dialogue *dialogue, enum tcap_cl
 		mobility_deny(mapper_mobility(win->mapper), query->ticket);
 }
 
+static void win_returned(void *state, struct tcap_dialogue *dialogue)
+{
+	struct win *win = state;
+
+	for (const struct win_query *query = dialogue->user; query; query = query->next)
+		mobility_doubt(mapper_mobility(win->mapper), query->ticket);
+}
+
 static void win_tick(void *state, int64_t now)
 {
 	struct win *win = state;
@@ -161,5 +169,6 @@ const struct protocol win_protocol = {
 	.create = win_create,
 	.receive = win_receive,
 	.closed = win_closed,
+	.returned = win_returned,
 	.tick = win_tick,
 };

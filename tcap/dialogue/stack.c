@@ -167,19 +167,31 @@ static void receive(struct tcap_stack *stack, const struct sccp_unitdata *unit)
 		deliver(stack, &ind);
 }
 
-/* The network could not deliver what we sent, so no answer will come. */
+/* The network could not deliver a message, so no answer will come. It may have cut the message, but the ids lead. */
 static void receive_returned(struct tcap_stack *stack, const struct sccp_unitdata *unit)
 {
-	struct sccp_unitdata sent = { .called = unit->calling, .calling = unit->called };
+	const struct sccp_unitdata sent = {
+		.has_label = unit->has_label && !unit->link,
+		.opc = unit->dpc,
+		.dpc = unit->opc,
+		.called = unit->calling,
+		.calling = unit->called,
+	};
+	struct tcap_dialogue *dialogue;
 	struct tcap_end *sender;
 	struct tcap_msg msg;
 
 	tcap_count(stack, TCAP_CTR_RETURNED);
-	if (!unit->link || tcap_msg_decode(&msg, (struct asn1_bytes){ unit->data, unit->len }))
-		return;
+	tcap_msg_decode(&msg, (struct asn1_bytes){ unit->data, unit->len });
 	sender = tcap_dialogue_find(stack, &sent, &msg);
-	if (sender && tcap_end_dialogue(sender)->local)
-		tcap_dialogue_close(tcap_end_dialogue(sender), TCAP_CLOSED_ABORTED);
+	if (!sender)
+		return;
+	dialogue = tcap_end_dialogue(sender);
+	if (dialogue->local && unit->link)
+		tcap_dialogue_close(dialogue, TCAP_CLOSED_ABORTED);
+	else if (!dialogue->local && msg.type == TCAP_BEGIN && !dialogue->ends[TCAP_RESPONDER].tid.len &&
+		 stack->hooks.returned)
+		stack->hooks.returned(stack->hooks.priv, dialogue);
 }
 
 void tcap_stack_receive(struct tcap_stack *stack, const struct sccp_unitdata *unit)

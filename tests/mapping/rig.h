@@ -15,6 +15,7 @@ static struct {
 	struct mapper *mapper;
 	struct asn1_mark arena;
 	struct capture_writer *recording;
+	struct sccp_unitdata last; /* that the mapper was given */
 } rig;
 
 static inline struct mapper *rig_set_up(enum mapper_role role, const struct mapper_hooks *hooks)
@@ -33,6 +34,26 @@ static inline int rig_tear_down(__attribute__((unused)) void **state)
 {
 	asn1_release(rig.arena);
 	return talloc_free(rig.mapper);
+}
+
+static inline void rig_receive(const struct sccp_unitdata *unit)
+{
+	rig.last = *unit;
+	mapper_receive(rig.mapper, unit);
+}
+
+/* The network sends the last message back, without its last `cut` octets. */
+static inline void rig_return_last(size_t cut)
+{
+	struct sccp_unitdata unit = rig.last;
+
+	unit.returned = true;
+	unit.called = rig.last.calling;
+	unit.calling = rig.last.called;
+	unit.dpc = rig.last.opc;
+	unit.opc = 99;
+	unit.len -= cut;
+	mapper_receive(rig.mapper, &unit);
 }
 
 /* These two are a group's set-up and tear-down. */

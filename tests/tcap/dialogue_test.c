@@ -47,7 +47,7 @@ static void on_send(__attribute__((unused)) void *priv, const struct sccp_unitda
 static int set_up(__attribute__((unused)) void **state)
 {
 	w = (struct world){ 0 };
-	w.stack = tcap_stack_create(NULL, &(struct tcap_hooks){ on_indication, on_closed, NULL, on_send, NULL });
+	w.stack = tcap_stack_create(NULL, &(struct tcap_hooks){ on_indication, on_closed, .send = on_send });
 	return 0;
 }
 

@@ -146,7 +146,8 @@ struct sim *sim_create(void *ctx, const struct sim_config *config, const struct 
 		.config = *config, .network = *network, .report = report, .random = config->seed, .first_id = first_id
 	};
 	INIT_LLIST_HEAD(&sim->calls);
-	sim->tcap = tcap_stack_create(sim, &(struct tcap_hooks){ on_indication, on_closed, on_problem, on_send, sim });
+	sim->tcap = tcap_stack_create(sim, &(struct tcap_hooks){ on_indication, on_closed, .problem = on_problem,
+								 .send = on_send, .priv = sim });
 	tcap_stack_set_answering(sim->tcap, true);
 	tcap_stack_set_next_tid(sim->tcap, first_id);
 	osmo_timer_setup(&sim->pacer, on_pacer, sim);

@@ -204,7 +204,7 @@ static void deliver(uint32_t from, uint32_t to, const struct tcap_msg *msg)
 	assert_true(bytes.len);
 	if (!bench.malformed)
 		rig_record(&unit);
-	mapper_receive(bench.mapper, &unit);
+	rig_receive(&unit);
 }
 
 /* From CALLER to CALLED. Forgets what happened before. */

@@ -137,6 +137,25 @@ TEST(an_error_or_an_abort_denies_a_registration)
 	assert_happened("REG " LINE " 12025550900;");
 }
 
+TEST(a_returned_registration_gives_nothing_unless_a_second_try_is_accepted)
+{
+	struct tcap_tid tid;
+
+	update(&home, 3);
+	assert_happened("REG " LINE " 12025550900;");
+	for (size_t cut = 0; cut <= 10; cut += 10) {
+		update_begin(&away, 3);
+		rig_return_last(cut);
+		mapper_tick(net.mapper, net.now += MINUTE);
+		assert_happened("");
+	}
+	tid = update_begin(&away, 3);
+	rig_return_last(0);
+	rig_receive(&rig.last);
+	update_accept(tid, map_build_update_location_result("+12025550800"));
+	assert_happened("LUDV " LINE " 13035550900;");
+}
+
 TEST(one_direction_is_enough_once_the_number_is_known)
 {
 	update_begin(&home, 3);
@@ -262,6 +281,7 @@ int main(void)
 		NETWORK_TEST(note_mm_event_gives_each_event_with_what_is_known_of_the_cell),
 		NETWORK_TEST(both_versions_register_move_and_leave),
 		NETWORK_TEST(an_error_or_an_abort_denies_a_registration),
+		NETWORK_TEST(a_returned_registration_gives_nothing_unless_a_second_try_is_accepted),
 		NETWORK_TEST(one_direction_is_enough_once_the_number_is_known),
 		NETWORK_TEST(the_packet_domain_teaches_numbers_but_gives_no_event),
 		NETWORK_TEST(private_members_hide_nothing_in_types_that_depend_on_order),

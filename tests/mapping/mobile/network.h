@@ -60,6 +60,6 @@ static void deliver(uint8_t from, uint8_t to, const struct tcap_msg *msg)
 	};
 
 	assert_true(bytes.len);
-	mapper_receive(net.mapper, &unit);
+	rig_receive(&unit);
 	mapper_tick(net.mapper, net.now);
 }

@@ -155,7 +155,7 @@ static inline void deliver(bool from_msc, struct tcap_msg msg)
 	unit.len = bytes.len;
 	if (!net.uncaptured)
 		rig_record(&unit);
-	mapper_receive(net.mapper, &unit);
+	rig_receive(&unit);
 	pass(0);
 }
 

@@ -67,6 +67,18 @@ TEST(nor_does_an_abort)
 	assert_happened("");
 }
 
+TEST(nor_does_a_query_that_is_returned)
+{
+	struct win_values mobile = mobile_at(2);
+
+	registers(1);
+	happened[0] = '\0';
+	msc_queries(WIN_OP_REGISTRATION_NOTIFICATION, &mobile);
+	rig_return_last(0);
+	pass(MINUTE);
+	assert_happened("");
+}
+
 TEST(a_result_need_not_name_its_invoke)
 {
 	struct win_values mobile = mobile_at(1);
@@ -145,6 +157,7 @@ int main(void)
 		NETWORK_TEST(an_imsi_names_a_mobile_too_and_the_cell_is_cut_short),
 		NETWORK_TEST(a_denial_or_an_error_gives_nothing),
 		NETWORK_TEST(nor_does_an_abort),
+		NETWORK_TEST(nor_does_a_query_that_is_returned),
 		NETWORK_TEST(a_result_need_not_name_its_invoke),
 		NETWORK_TEST(without_a_result_it_is_raised_after_five_seconds),
 		NETWORK_TEST(only_a_power_down_is_the_mobiles_own_doing),
