@@ -5,6 +5,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "gw/chore.h"
 #include "gw/config/section.h"
 #include "gw/directory_file.h"
 #include "gw/log.h"
@@ -15,9 +16,46 @@ struct mobiles {
 	struct stat directory; /* of the file when it was loaded */
 };
 
-static void log_complaint(__attribute__((unused)) void *priv, const char *message)
+/* The talloc root of all that a thread makes of a directory file. */
+struct loading {
+	const char *path;
+	struct directory *directory;
+	char *complaints; /* lines */
+};
+
+static void keep_complaint(void *priv, const char *message)
 {
-	LOGP(DGW, LOGL_ERROR, "%s\n", message);
+	struct loading *loading = priv;
+
+	loading->complaints = talloc_asprintf_append(loading->complaints, "%s\n", message);
+}
+
+static void load(void *priv)
+{
+	struct loading *loading = priv;
+
+	loading->directory = directory_file_load(loading, loading->path, keep_complaint, loading);
+}
+
+/* Millions of rows take seconds. Returns false, and keeps the directory that it had, if the file is of no use. */
+static bool load_directory(struct mobility *mobility, const char *path)
+{
+	struct loading *loading = talloc_zero(NULL, struct loading);
+	const char *line;
+	bool usable;
+
+	loading->path = path;
+	loading->complaints = talloc_strdup(loading, "");
+	chore_beside(load, loading);
+	while ((line = strsep(&loading->complaints, "\n")) && *line)
+		LOGP(DGW, LOGL_ERROR, "%s\n", line);
+	usable = loading->directory;
+	if (usable) {
+		LOGP(DGW, LOGL_NOTICE, "%s: %zu mobiles listed\n", path, directory_count(loading->directory));
+		mobility_set_directory(mobility, loading->directory);
+	}
+	talloc_free(loading);
+	return usable;
 }
 
 static bool is_same_file(const struct stat *a, const struct stat *b)
@@ -26,24 +64,21 @@ static bool is_same_file(const struct stat *a, const struct stat *b)
 	       a->st_mtim.tv_sec == b->st_mtim.tv_sec && a->st_mtim.tv_nsec == b->st_mtim.tv_nsec;
 }
 
-/* Returns false, and keeps the directory that it had, if the file is of no use. */
+/* Returns false if the directory is of no use. */
 static bool configure(struct gateway *gateway)
 {
 	const struct config_mobiles *config = &gateway->config->mobiles;
 	struct mobility *mobility = mapper_mobility(gateway->mapper);
-	struct directory *directory = NULL;
 	struct stat file = { 0 };
 
-	mobility_set_limit(mobility, config->limit);
-	if (config->directory) {
-		if (stat(config->directory, &file) == 0 && is_same_file(&file, &gateway->mobiles->directory))
-			return true;
-		directory = directory_file_load(mobility, config->directory, log_complaint, NULL);
-		if (!directory)
-			return false;
-		LOGP(DGW, LOGL_NOTICE, "%s: %zu mobiles listed\n", config->directory, directory_count(directory));
-	}
-	mobility_set_directory(mobility, directory);
+	while (!mobility_set_limit(mobility, config->limit))
+		chore_pause();
+	if (!config->directory)
+		mobility_set_directory(mobility, NULL);
+	else if (stat(config->directory, &file) == 0 && is_same_file(&file, &gateway->mobiles->directory))
+		return true;
+	else if (!load_directory(mobility, config->directory))
+		return false;
 	gateway->mobiles->directory = file;
 	return true;
 }
@@ -59,13 +94,13 @@ static int start(struct gateway *gateway)
 	return 0;
 }
 
-static void reload(struct gateway *gateway)
+static void catch_up(struct gateway *gateway, const char *only_user)
 {
-	if (!configure(gateway))
+	if (!only_user && !configure(gateway))
 		gateway->partly_applied = true;
 }
 
 const struct gateway_part mobiles_part = {
 	.start = start,
-	.reload = reload,
+	.catch_up = catch_up,
 };

@@ -30,7 +30,8 @@ typedef uint64_t mobility_ticket;
 
 /* Free it with talloc. `raise` must not call back in, except to look up. */
 struct mobility *mobility_alloc(void *ctx, void (*raise)(void *priv, struct event *event), void *priv);
-void mobility_set_limit(struct mobility *mobility, size_t mobiles);
+/* Forgets the mobiles that are too many, a few at a time: call it again until it returns true. */
+bool mobility_set_limit(struct mobility *mobility, size_t mobiles);
 /* Takes the directory over, and frees the one before. It names the mobiles whose number traffic has not shown. */
 void mobility_set_directory(struct mobility *mobility, struct directory *directory);
 

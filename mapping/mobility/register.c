@@ -10,6 +10,8 @@
 
 #include "mapping/mobility/directory.h"
 
+#define FORGOTTEN_AT_ONCE 256
+
 /* Lets a message with only the IMSI find a mobile that is kept under its MIN. It belongs to that record. */
 struct alias {
 	struct table_entry entry;
@@ -355,11 +357,12 @@ bool mobility_find(struct mobility *mobility, const struct number *number, const
 	return best != NULL;
 }
 
-void mobility_set_limit(struct mobility *mobility, size_t mobiles)
+bool mobility_set_limit(struct mobility *mobility, size_t mobiles)
 {
 	mobility->records.config.limit = mobiles;
-	while (mobility->records.count > mobiles)
+	for (int left = FORGOTTEN_AT_ONCE; left && mobility->records.count > mobiles; left--)
 		record_lost(mobility, table_oldest(&mobility->records), TABLE_FULL);
+	return mobility->records.count <= mobiles;
 }
 
 void mobility_set_directory(struct mobility *mobility, struct directory *directory)

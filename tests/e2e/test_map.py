@@ -1,9 +1,12 @@
-"""MAP from outside: our vectors before tshark, and the directory of mobiles in `spirits decode`."""
+"""MAP from outside: our vectors before tshark, and the directory of mobiles."""
 import csv
 import json
+import os
 import re
+import signal
 
 from harness import hlr, tree, tshark
+from harness.stp import Stp
 
 VECTORS = tree.SOURCE / "tests/vectors/map.tsv"
 
@@ -53,3 +56,14 @@ def test_a_directory_names_mobiles_seen_in_one_direction(tmp_path):
     assert [(event["frame"], event["event"], event["line"], event["cell"]) for event in events] == [
         (1, "REG", "2025550143", "441122")]
     assert re.search(r"mobiles.csv: row 4 is refused: the number was turned into a quantity", done.stderr)
+
+
+def test_calls_are_answered_while_a_directory_is_read(tmp_path):
+    os.mkfifo(tmp_path / "slow.csv")
+    with Stp(tmp_path) as stp, stp.gateway(tmp_path, "role scf") as gateway, stp.switch() as switch:
+        gateway.write_config("source sigtran 0\nrole scf\ndirectory slow.csv", top=stp.cs7)
+        gateway.process.send_signal(signal.SIGHUP)
+        with open(tmp_path / "slow.csv", "w") as directory:
+            switch.call(1)
+            directory.write("2025550001,2025550143\n2025550002,none\n")
+        gateway.wait_log(r"row 2 is refused.*\n.*slow.csv: 1 mobiles listed\n.*reloaded")
