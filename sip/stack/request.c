@@ -230,6 +230,13 @@ static const char *faulty_header(const sip_t *sip)
 			if (strcasecmp(name, needed[i]) == 0)
 				return needed[i];
 	}
+	if (sip->sip_from && !url_fits_brackets(sip->sip_from->a_url))
+		return "From";
+	if (sip->sip_to && !url_fits_brackets(sip->sip_to->a_url))
+		return "To";
+	for (const sip_record_route_t *route = sip->sip_record_route; route; route = route->r_next)
+		if (!url_fits_brackets(route->r_url))
+			return "Record-Route";
 	return NULL;
 }
 

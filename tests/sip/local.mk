@@ -12,3 +12,6 @@ tests_sip_presence_test_SOURCES = tests/sip/presence_test.c $(SIP_RIG)
 
 check_PROGRAMS += tests/sip/icw_test
 tests_sip_icw_test_SOURCES = tests/sip/icw_test.c $(SIP_RIG)
+
+check_PROGRAMS += tests/sip/url_test
+tests_sip_url_test_SOURCES = tests/sip/url_test.c $(SIP_RIG)

@@ -78,13 +78,13 @@ static void option_place(const struct command_line *line, const char *text, stru
 
 static void option_server(struct watch_options *options, const struct command_line *line, struct watch_place *place)
 {
-	const char *text = line->value, *transport = strcasestr(text, ";transport=");
-	char hostport[SIP_HOST_SIZE + 8];
+	const char *text = line->value;
+	char hostport[SIP_HOST_SIZE + 8], transport[8];
 
 	if (strncasecmp(text, "sips:", 5) == 0)
 		options->transport = SIP_TLS;
-	else if (transport)
-		options->transport = sip_transport_by_name(transport + strlen(";transport="));
+	else if (url_param_copy(transport, sizeof(transport), strchr(text, ';'), "transport"))
+		options->transport = sip_transport_by_name(transport);
 	if (strncasecmp(text, "sip:", 4) == 0 || strncasecmp(text, "sips:", 5) == 0)
 		text = (strchr(text, '@') ?: strchr(text, ':')) + 1;
 	snprintf(hostport, sizeof(hostport), "%.*s", (int)strcspn(text, ";"), text);

@@ -31,7 +31,7 @@ static bool next_hop_read(struct next_hop *next, const struct sip_client *client
 	const char *route = client->request.route ? strchr(client->request.route, '<') : NULL;
 	const char *uri = proxy[0] ? proxy : route ? route + 1 : client->request.target;
 	size_t len = strcspn(uri, ">");
-	char transport[8] = "";
+	char transport[8];
 	url_t url;
 
 	if (len >= sizeof(next->uri))
@@ -42,14 +42,10 @@ static bool next_hop_read(struct next_hop *next, const struct sip_client *client
 	next->hop = (struct hop){ .host = url.url_host, .transport = SIP_TRANSPORT_END };
 	if (url.url_port && url.url_port[0])
 		sip_port_parse(&next->hop.port, url.url_port);
-	if (url.url_params) {
-		size_t size = url_param(url.url_params, "maddr", next->maddr, sizeof(next->maddr));
-
-		if (size > 1 && size <= sizeof(next->maddr))
-			next->hop.host = next->maddr;
-		if (url_param(url.url_params, "transport", transport, sizeof(transport)) <= (int)sizeof(transport))
-			next->hop.transport = sip_transport_by_name(transport);
-	}
+	if (url_param_copy(next->maddr, sizeof(next->maddr), url.url_params, "maddr") && next->maddr[0])
+		next->hop.host = next->maddr;
+	if (url_param_copy(transport, sizeof(transport), url.url_params, "transport"))
+		next->hop.transport = sip_transport_by_name(transport);
 	/* The operator vouches for the way to the outbound proxy. */
 	if (url.url_type == url_sips || (!proxy[0] && needs_tls(client)))
 		next->hop.transport = SIP_TLS;
