@@ -14,6 +14,7 @@ struct sip_dialog {
 	struct sip_flow flow;
 	struct text call_id, from, to, target, route, user;
 	char *remote_tag; /* NULL until it is established */
+	bool subscribes;  /* its first request is SUBSCRIBE */
 	uint32_t local_cseq;
 	int64_t remote_cseq; /* -1 before the first request */
 	struct sip_client *client;
@@ -57,6 +58,8 @@ static void answered(void *priv, int status, const sip_t *response)
 
 void sip_dialog_send(struct sip_dialog *dialog, const char *method, const char *headers, const struct sip_body *body)
 {
+	if (!dialog->remote_tag)
+		dialog->subscribes = strcmp(method, "SUBSCRIBE") == 0;
 	if (dialog->client) {
 		sip_client_abandon(dialog->client);
 		dialog->local_cseq += SIP_CLIENT_CHALLENGES_MOST;
@@ -89,7 +92,7 @@ static struct sip_dialog *dialog_find(const struct sip_stack *stack, const sip_t
 		if (strcmp(dialog->call_id.data, sip->sip_call_id->i_id) != 0)
 			continue;
 		if (dialog->remote_tag ? strcmp(dialog->remote_tag, sip->sip_from->a_tag ?: "") == 0
-				       : sip->sip_request->rq_method == sip_method_notify)
+				       : dialog->subscribes && sip->sip_request->rq_method == sip_method_notify)
 			return dialog;
 	}
 	return NULL;

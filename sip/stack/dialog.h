@@ -30,7 +30,7 @@ struct sip_dialog_config {
 struct sip_dialog *sip_dialog_create(void *ctx, struct sip_stack *stack, const struct sip_dialog_config *config);
 
 /* Sends the first request, or a later one; one still in progress is abandoned. The dialog is established by a 2xx, or
- * by a NOTIFY that overtakes it. `headers` (whole lines) and `body` may be NULL. */
+ * by a NOTIFY that overtakes a SUBSCRIBE's. `headers` (whole lines) and `body` may be NULL. */
 void sip_dialog_send(struct sip_dialog *dialog, const char *method, const char *headers, const struct sip_body *body);
 
 bool sip_dialog_established(const struct sip_dialog *dialog);

@@ -217,18 +217,24 @@ TEST(a_secure_target_is_never_reached_in_clear)
 	talloc_free(dialog);
 }
 
-TEST(a_notify_may_overtake_the_answer_to_our_subscribe)
+static void notify_for(const char *request)
 {
-	struct sip_dialog *dialog = send_request("SUBSCRIBE");
-	const char *subscribe = expect("SUBSCRIBE");
 	char notify[1024];
 
 	snprintf(notify, sizeof(notify),
 		 "NOTIFY sip:192.0.2.1 SIP/2.0\r\nVia: SIP/2.0/UDP 192.0.2.2:5070;branch=z9hG4bK1\r\n" CONTACT
 		 "From: <sip:bob@example.net>;tag=far\r\nTo: %s\r\nCall-ID: %s\r\nCSeq: 0 NOTIFY\r\n\r\n",
-		 rig_header(subscribe, "From"), rig_header(subscribe, "Call-ID"));
+		 rig_header(request, "From"), rig_header(request, "Call-ID"));
 	rig_input(notify);
-	rig_input(notify);
+}
+
+TEST(a_notify_may_overtake_the_answer_to_our_subscribe)
+{
+	struct sip_dialog *dialog = send_request("SUBSCRIBE");
+	const char *subscribe = expect("SUBSCRIBE");
+
+	notify_for(subscribe);
+	notify_for(subscribe);
 	expect("SIP/2.0 200");
 	expect("SIP/2.0 200");
 	assert_calls("NOTIFY;");
@@ -251,6 +257,16 @@ TEST(a_burst_to_one_peer_is_paced_and_delays_no_other)
 	assert_int_equal(rig.sent_count, 102);
 }
 
+TEST(a_notify_does_not_answer_a_call)
+{
+	struct sip_dialog *dialog = send_request("INVITE");
+
+	notify_for(expect("INVITE"));
+	expect("SIP/2.0 481");
+	assert_false(sip_dialog_established(dialog));
+	talloc_free(dialog);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -267,6 +283,7 @@ int main(void)
 		RIG_TEST(a_secure_target_is_never_reached_in_clear),
 		RIG_TEST(a_notify_may_overtake_the_answer_to_our_subscribe),
 		RIG_TEST(a_burst_to_one_peer_is_paced_and_delays_no_other),
+		RIG_TEST(a_notify_does_not_answer_a_call),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
