@@ -29,6 +29,14 @@ static void *load_fail(void *ctx, void *object, const char *file, const char *ca
 	return NULL;
 }
 
+static bool has_certificate(const struct certificate *certificate, const X509 *sought)
+{
+	for (int i = 0; i < sk_X509_num(certificate->chain); i++)
+		if (X509_cmp(sk_X509_value(certificate->chain, i), sought) == 0)
+			return true;
+	return X509_cmp(certificate->leaf, sought) == 0;
+}
+
 static const char *certificates_read(struct certificate *certificate, FILE *in)
 {
 	X509 *next;
@@ -36,8 +44,10 @@ static const char *certificates_read(struct certificate *certificate, FILE *in)
 	certificate->leaf = PEM_read_X509(in, NULL, no_passphrase, NULL);
 	if (!certificate->leaf)
 		return "holds no PEM certificate";
+	/* Joined files often repeat one, and CMS_sign() then fails. */
 	while ((next = PEM_read_X509(in, NULL, no_passphrase, NULL)))
-		sk_X509_push(certificate->chain, next);
+		if (has_certificate(certificate, next) || !sk_X509_push(certificate->chain, next))
+			X509_free(next);
 	if (ERR_GET_REASON(ERR_peek_last_error()) != PEM_R_NO_START_LINE)
 		return "a certificate of the chain is damaged";
 	ERR_clear_error();
@@ -99,6 +109,8 @@ static const char *authorities_read(X509_STORE *store, FILE *in)
 	STACK_OF(X509_INFO) *items = PEM_X509_INFO_read(in, NULL, no_passphrase, NULL);
 	int count = 0;
 
+	if (!items)
+		return "a certificate or revocation list is damaged";
 	for (int i = 0; i < sk_X509_INFO_num(items); i++) {
 		const X509_INFO *item = sk_X509_INFO_value(items, i);
 

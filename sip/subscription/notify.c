@@ -177,28 +177,38 @@ static void write_headers(struct notify_buffers *buffers, const struct subscript
 		  subscription_package(subscription)->headers ?: "", text_string(&buffers->notification.headers));
 }
 
-/* Returns the talloc context of a body that S/MIME has protected, or NULL. */
-static void *attach_body(struct sip_outgoing *request, struct subscription *subscription,
-			 const struct notification *notification)
+/* False if S/MIME is asked for and fails. `*sealed` becomes the talloc context of a body that it has protected. */
+static bool attach_body(struct sip_outgoing *request, void **sealed, const struct notifier *notifier)
 {
-	const struct auth *auth = subscription_notifier(subscription)->config.auth;
+	const struct notification *notification = &notifier->buffers->notification;
+	const struct auth *auth = notifier->config.auth;
 	struct smime_link link;
-	void *sealed;
 
 	if (!notification->content_type.len)
-		return NULL;
+		return true;
 	request->body = (struct sip_body){ .type = notification->content_type.data,
 					   .data = notification->body.data,
 					   .len = notification->body.len };
 	link = smime_link_to(auth_settings(auth), auth_user(auth, request->user));
 	if (!(link.policy & (SMIME_SIGN | SMIME_ENCRYPT)))
-		return NULL;
-	sealed = talloc_new(NULL);
-	if (!smime_seal(sealed, &link, &request->body)) {
-		request->body = (struct sip_body){ 0 };
-		subscription_end(subscription, END_NORESOURCE, "its NOTIFY cannot be protected with S/MIME");
-	}
-	return sealed;
+		return true;
+	*sealed = talloc_new(NULL);
+	return smime_seal(*sealed, &link, &request->body);
+}
+
+/* What was rendered goes nowhere, and the subscriber is told only that it has ended. */
+static void withhold_body(struct sip_outgoing *request, struct subscription *subscription)
+{
+	const struct package *package = subscription_package(subscription);
+	struct delivery *delivery = subscription->delivery;
+
+	request->body = (struct sip_body){ 0 };
+	if (delivery->rendered && package->answered)
+		package->answered(subscription, NULL);
+	delivery->rendered = false;
+	delivery->sent_change_at = 0;
+	subscription_end(subscription, END_NORESOURCE, "its NOTIFY cannot be protected with S/MIME");
+	subscription->reason = END_NORESOURCE; /* also for one that had fired */
 }
 
 static void transmit(struct subscription *subscription, const struct dialog_text *dialog, bool is_last)
@@ -214,13 +224,16 @@ static void transmit(struct subscription *subscription, const struct dialog_text
 					.flow_is_indirect = subscription->flow_is_indirect,
 					.user = subscription_user(subscription),
 					.patient = true };
-	void *sealed;
+	void *sealed = NULL;
 
+	if (!attach_body(&request, &sealed, notifier)) {
+		withhold_body(&request, subscription);
+		is_last = true;
+	}
 	write_headers(buffers, subscription, dialog, is_last);
 	request.from = buffers->from.data;
 	request.to = buffers->to.data;
 	request.headers = buffers->headers.data;
-	sealed = attach_body(&request, subscription, &buffers->notification);
 	notifier_tally(notifier, NOTIFIER_NOTIFIES);
 	subscription_say(subscription, "NOTIFY %" PRIu32 " is sent to %s, with %zu bytes of body", request.cseq,
 			 dialog->target, request.body.len);

@@ -21,8 +21,9 @@ POLICIES = {"plain": [], "signed": ["sign"], "encrypted": ["encrypt"], "strict":
 @pytest.fixture(scope="module")
 def keys(tmp_path_factory):
     folder = tmp_path_factory.mktemp("keys")
-    return SimpleNamespace(gateway=pki.Certificate(folder, "gateway", key=pki.RSA),
-                           user=pki.Certificate(folder, "user"), other=pki.Certificate(folder, "other"))
+    own = pki.Certificate(folder, "gateway", key=pki.RSA)
+    own.pem.write_bytes(2 * own.pem.read_bytes())  # as when a certificate is joined to its full chain
+    return SimpleNamespace(gateway=own, user=pki.Certificate(folder, "user"), other=pki.Certificate(folder, "other"))
 
 
 @pytest.fixture(scope="module")
@@ -100,7 +101,7 @@ def test_what_cannot_be_opened_is_refused(gateway, keys):
         assert (response.status, why in response["Warning"]) == (status, True), response
         if status == 493:
             offered = openssl("pkcs7", "-inform", "DER", "-print_certs", data=response.body)
-            assert keys.gateway.pem.read_bytes() in offered
+            assert openssl("x509", "-in", keys.gateway.pem) in offered
 
 
 @pytest.mark.parametrize("user", ["signed", "encrypted", "keyid"])

@@ -421,6 +421,20 @@ TEST(the_console_pages_and_ends_them)
 	expect_notify("terminated;reason=rejected");
 }
 
+TEST(events_that_cannot_be_sealed_are_dropped)
+{
+	rig_start();
+	subscribed(600, TA);
+	subscribed(600, TA RIG_PERSIST);
+	rig.alice->smime_policy = SMIME_SIGN; /* with no key */
+	rig_event(EVENT_TA, RIG_LINE, 0);
+	for (int i = 0; i < 2; i++)
+		assert_string_equal(rig_header(accept_notify("terminated;reason=noresource"), "Content-Length"), "0");
+	assert_silence();
+	assert_int_equal(rig_counter("delivery", "delivered"), 0);
+	assert_int_equal(rig_counter("delivery", "dropped:ended"), 2);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -446,6 +460,7 @@ int main(void)
 		RIG_TEST(a_challenge_from_the_old_place_is_answered_only_at_the_new),
 		RIG_TEST(the_trace_says_why_nothing_was_sent),
 		RIG_TEST(the_console_pages_and_ends_them),
+		RIG_TEST(events_that_cannot_be_sealed_are_dropped),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
