@@ -176,6 +176,22 @@ static void settle(struct subscription *subscription, struct llist_head *items, 
 	INIT_LLIST_HEAD(items);
 }
 
+bool feed_requeue(struct subscription *subscription)
+{
+	struct feed *feed = subscription_data(subscription);
+	struct item *item;
+
+	if (!feed || llist_empty(&feed->sent))
+		return false;
+	llist_splice_init(&feed->sent, &feed->waiting);
+	llist_for_each_entry(item, &feed->waiting, entry) {
+		if (item->decision)
+			decision_finish(item->decision, subscription, NULL);
+		item->decision = NULL;
+	}
+	return true;
+}
+
 void feed_answered(struct subscription *subscription, const sip_t *response)
 {
 	struct feed *feed = subscription_data(subscription);

@@ -13,6 +13,8 @@ bool feed_admit_location(struct subscription *subscription);
 
 /* Takes the next event, or with `batch` as many as fit. */
 void feed_render(struct subscription *subscription, struct notification *notification, bool batch);
+/* Puts those that were sent back in front, if there are any. A held call does not wait for that: it continues. */
+bool feed_requeue(struct subscription *subscription);
 void feed_answered(struct subscription *subscription, const sip_t *response);
 size_t feed_backlog(const struct subscription *subscription);
 void feed_stop(struct subscription *subscription);

@@ -3,6 +3,10 @@
 
 #include <sofia-sip/msg_header.h>
 
+#include <osmocom/core/utils.h>
+
+#include "sip/util/timer.h"
+
 #define USUAL_SIZE 200
 
 /* Sofia's encoders work as snprintf() does. */
@@ -66,4 +70,9 @@ void text_add_route_set(struct text *text, const sip_record_route_t *record_rout
 		add_route(text, route, !done);
 		done = route;
 	}
+}
+
+int64_t sip_delta_seconds(unsigned long seconds)
+{
+	return (int64_t)OSMO_MIN(seconds, 86400UL) * SIP_SECOND;
 }

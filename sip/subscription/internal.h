@@ -47,6 +47,7 @@ struct delivery {
 	int64_t sent_change_at; /* the same, for the NOTIFY in flight */
 	unsigned int commits;
 	unsigned int answers_owed; /* no NOTIFY leaves before its SUBSCRIBE's 200 */
+	uint8_t retries;	   /* of the events that are first in the queue */
 	bool announce;		   /* a NOTIFY with the subscription's state is due */
 	bool rendered;		   /* the package wrote the NOTIFY in flight */
 	bool last_sent;

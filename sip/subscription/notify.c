@@ -15,6 +15,9 @@
 /* For a batch of events. Proxies often take no more than 16 kB. */
 #define ROOM_DIRECT 32000
 #define ROOM_BY_PROXY 12000
+/* For events that are refused with Retry-After. Others queue behind them meanwhile. */
+#define RETRIES_MOST 3
+#define RETRY_AFTER_MOST 60
 
 /* Kept from one NOTIFY to the next, to spare malloc(). */
 struct notify_buffers {
@@ -79,10 +82,17 @@ void notify_redirect(struct subscription *subscription)
 						       &subscription->flow, subscription->flow_is_indirect);
 }
 
+static bool waits_to_retry(const struct delivery *delivery)
+{
+	return delivery->retries && sip_timer_running(&delivery->quiet);
+}
+
 int64_t subscription_stalled_for(const struct subscription *subscription)
 {
 	const struct delivery *delivery = subscription->delivery;
 
+	if (delivery && waits_to_retry(delivery))
+		return SIP_NEVER;
 	return delivery && delivery->client ? monotonic_now() - sip_client_started(delivery->client) : 0;
 }
 
@@ -102,12 +112,30 @@ static bool may_be_too_large(int status, const sip_t *response)
 /* State that was refused is offered once more, or the subscriber would be wrong until the next change. */
 static void offer_again(struct subscription *subscription, const sip_t *response)
 {
-	const unsigned long wait_most = 3600;
+	const int64_t wait_most = 3600 * SIP_SECOND;
 
 	subscription_changed(subscription);
 	if (response->sip_retry_after)
 		sip_timer_start(subscription_notifier(subscription)->stack, &subscription->delivery->quiet,
-				(int64_t)OSMO_MIN(response->sip_retry_after->af_delta, wait_most) * SIP_SECOND);
+				OSMO_MIN(sip_delta_seconds(response->sip_retry_after->af_delta), wait_most));
+}
+
+/* RFC 6665 keeps the subscription and trusts the next NOTIFY to bring its state, but no later one repeats an event.
+ * Only Retry-After says that the NOTIFY was not acted on and is wanted again. */
+static bool retry_events(struct subscription *subscription, int status, const sip_t *response)
+{
+	const struct package *package = subscription_package(subscription);
+	struct delivery *delivery = subscription->delivery;
+
+	if (status < 300 || !response || !response->sip_retry_after || is_fatal(status) ||
+	    response->sip_retry_after->af_delta > RETRY_AFTER_MOST || delivery->retries == RETRIES_MOST ||
+	    !package->requeue || !package->requeue(subscription))
+		return false;
+	subscription_say(subscription, "its events are sent again in %lu s", response->sip_retry_after->af_delta);
+	delivery->retries++;
+	delivery->last_sent = false;
+	offer_again(subscription, response);
+	return true;
 }
 
 static void notify_answered(void *priv, int status, const sip_t *response)
@@ -132,6 +160,10 @@ static void notify_answered(void *priv, int status, const sip_t *response)
 		notifier_tally(notifier, NOTIFIER_NOTIFIES_REFUSED);
 	else if (delivery->sent_change_at && notifier->hooks.delivered)
 		notifier->hooks.delivered(notifier->hooks.priv, monotonic_now() - delivery->sent_change_at);
+	if (retry_events(subscription, status, response))
+		return;
+	if (delivery->sent_change_at)
+		delivery->retries = 0;
 	if (delivery->rendered && package->answered)
 		package->answered(subscription, response);
 	if (may_be_too_large(status, response) && package->split && package->split(subscription)) {
@@ -310,8 +342,11 @@ static bool notify_is_due(const struct delivery *delivery)
 {
 	const struct subscription *subscription = delivery->subscription;
 
-	if (delivery->announce || subscription->state == SUBSCRIPTION_TERMINATED)
+	if (delivery->announce)
 		return true;
+	if (subscription->state == SUBSCRIPTION_TERMINATED)
+		return !waits_to_retry(delivery) || !may_see(subscription) ||
+		       subscription_notifier(subscription)->draining;
 	return delivery->changed_at && subscription->state == SUBSCRIPTION_ACTIVE &&
 	       !sip_timer_running(&delivery->quiet);
 }

@@ -100,7 +100,10 @@ struct package {
 	/* The NOTIFY last rendered may have been too large to arrive. True has full state rendered again, for a package
 	 * that will now keep to `room`. */
 	bool (*split)(struct subscription *subscription);
-	/* The NOTIFY last rendered has its final answer. `response` is NULL for a time-out or a transport failure. */
+	/* The NOTIFY last rendered was refused for a time. True has put its events back, and answered() is not called.
+	 */
+	bool (*requeue)(struct subscription *subscription);
+	/* The NOTIFY last rendered has its final answer. `response` is NULL if it could not be sent, or timed out. */
 	void (*answered)(struct subscription *subscription, const sip_t *response);
 	/* Events that wait, for the console. */
 	size_t (*backlog)(const struct subscription *subscription);

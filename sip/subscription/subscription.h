@@ -81,7 +81,8 @@ void subscription_say(const struct subscription *subscription, const char *forma
 
 /* There is something to tell: render() is called when the subscription's turn comes. */
 void subscription_changed(struct subscription *subscription);
-/* How long the NOTIFY in flight has gone unanswered, in microseconds; 0 if there is none. */
+/* How long the NOTIFY in flight has gone unanswered, in microseconds; 0 if there is none. SIP_NEVER while
+ * its subscriber has asked for a pause. */
 int64_t subscription_stalled_for(const struct subscription *subscription);
 /* It leaves the index and the store now, and is freed after its last NOTIFY. `why` is for the logs. */
 void subscription_end(struct subscription *subscription, enum subscription_end reason, const char *why);

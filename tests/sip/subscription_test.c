@@ -435,6 +435,61 @@ TEST(events_that_cannot_be_sealed_are_dropped)
 	assert_int_equal(rig_counter("delivery", "dropped:ended"), 2);
 }
 
+TEST(events_refused_with_retry_after_are_sent_again_in_order)
+{
+	const char *notify;
+
+	rig_start();
+	subscribed(600, TA RIG_CALL("TD", "N", RIG_LINE) RIG_PERSIST);
+	rig_event(EVENT_TA, RIG_LINE, 0);
+	rig_answer(expect_notify("active"), 503, "Retry-After: 5\r\n", NULL);
+	rig_event(EVENT_TD, RIG_LINE, 0);
+	rig_advance(5 * SIP_SECOND - SIP_MSEC);
+	assert_silence();
+	rig_advance(SIP_MSEC);
+	notify = accept_notify("active");
+	assert_contains(strstr(notify, "\"TA\""), "\"TD\"");
+	assert_int_equal(rig_counter("delivery", "delivered"), 2);
+
+	rig_event(EVENT_TA, RIG_LINE, 0);
+	for (int i = 0; i < 4; i++) {
+		rig_answer(expect_notify("active"), 500, "Retry-After: 1\r\n", NULL);
+		rig_advance(SIP_SECOND);
+	}
+	rig_event(EVENT_TA, RIG_LINE, 0);
+	rig_answer(expect_notify("active"), 503, "Retry-After: 61\r\n", NULL);
+	rig_advance(70 * SIP_SECOND);
+	assert_silence();
+	assert_int_equal(rig_counter("delivery", "dropped:refused"), 2);
+}
+
+TEST(a_last_notify_is_sent_again_too)
+{
+	rig_start();
+	subscribed(600, TA);
+	rig_event(EVENT_TA, RIG_LINE, 0);
+	rig_answer(expect_notify("terminated;reason=fired"), 503, "Retry-After: 2\r\n", NULL);
+	assert_silence();
+	rig_advance(2 * SIP_SECOND);
+	assert_contains(accept_notify("terminated;reason=fired"), "\"TA\"");
+	rig_advance(40 * SIP_SECOND);
+	assert_silence();
+}
+
+TEST(no_call_waits_for_a_retry)
+{
+	start_scf();
+	subscribed(600, TAA_R RIG_PERSIST);
+	assert_true(rig_event(EVENT_TAA, RIG_LINE, 1).hold_ms);
+	rig_answer(expect_notify("active"), 503, "Retry-After: 5\r\n", NULL);
+	assert_calls("dispose 1 continue;");
+	assert_false(rig_event(EVENT_TAA, RIG_LINE, 2).hold_ms);
+	rig_advance(5 * SIP_SECOND);
+	for (int i = 0; i < 2; i++)
+		rig_answer(expect_notify("active"), 200, NULL, DISPOSITION("action='release'"));
+	assert_calls("");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -461,6 +516,9 @@ int main(void)
 		RIG_TEST(the_trace_says_why_nothing_was_sent),
 		RIG_TEST(the_console_pages_and_ends_them),
 		RIG_TEST(events_that_cannot_be_sealed_are_dropped),
+		RIG_TEST(events_refused_with_retry_after_are_sent_again_in_order),
+		RIG_TEST(a_last_notify_is_sent_again_too),
+		RIG_TEST(no_call_waits_for_a_retry),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -51,15 +51,10 @@ static void lose(struct backend *backend, const char *reason, int64_t retry_afte
 	backend->retry = OSMO_MIN(2 * backend->retry, RETRY_MOST);
 }
 
-static int64_t seconds(unsigned long count)
-{
-	return (int64_t)OSMO_MIN(count, 86400UL) * SIP_SECOND;
-}
-
 /* In time for a transaction to fail and another to succeed. */
 static void schedule_refresh(struct backend *backend, unsigned long expires)
 {
-	int64_t left = seconds(expires);
+	int64_t left = sip_delta_seconds(expires);
 
 	sip_timer_start(backend->stack, &backend->timer,
 			OSMO_MAX(OSMO_MAX(left / 2, left - 64 * SIP_SECOND), SIP_SECOND / 2));
@@ -95,7 +90,8 @@ static void on_answer(void *priv, int status, const sip_t *response)
 		subscribe(backend, backend->min_expires);
 	} else {
 		lose(backend, refusal_reason(status),
-		     response && response->sip_retry_after ? seconds(response->sip_retry_after->af_delta) : 0);
+		     response && response->sip_retry_after ? sip_delta_seconds(response->sip_retry_after->af_delta)
+							   : 0);
 	}
 }
 
@@ -162,7 +158,7 @@ static void take_state(struct backend *backend, const sip_subscription_state_t *
 {
 	if (su_casematch(state->ss_substate, "terminated")) {
 		lose(backend, end_reason(state->ss_reason),
-		     state->ss_retry_after ? seconds(strtoul(state->ss_retry_after, NULL, 10)) : 0);
+		     state->ss_retry_after ? sip_delta_seconds(strtoul(state->ss_retry_after, NULL, 10)) : 0);
 		return;
 	}
 	backend->retry = RETRY_FIRST;
