@@ -261,6 +261,17 @@ TEST(publications_that_wait_for_the_store_count)
 		expect("SIP/2.0 200");
 }
 
+TEST(a_date_in_expires_is_not_taken_for_a_removal)
+{
+	start();
+	rig_input("PUBLISH sip:" RIG_LINE "@example.net SIP/2.0\r\nVia: SIP/2.0/UDP 192.0.2.2;branch=z9hG4bKd\r\n"
+		  "From: <sip:alice@example.net>;tag=1\r\nTo: <sip:" RIG_LINE "@example.net>\r\nCall-ID: d\r\n"
+		  "CSeq: 1 PUBLISH\r\nP-Asserted-Identity: <sip:alice@example.net>\r\nEvent: presence\r\n"
+		  "Expires: Thu, 01 Dec 2044 16:00:00 GMT\r\nContent-Type: application/pidf+xml\r\n\r\n"
+		  "<presence xmlns='urn:ietf:params:xml:ns:pidf'/>");
+	assert_contains(expect("SIP/2.0 400"), "seconds");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -279,6 +290,7 @@ int main(void)
 		RIG_TEST(a_caller_that_is_named_late_is_shown),
 		RIG_TEST(a_poll_is_no_news_to_the_owner),
 		RIG_TEST(publications_that_wait_for_the_store_count),
+		RIG_TEST(a_date_in_expires_is_not_taken_for_a_removal),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

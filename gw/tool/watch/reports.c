@@ -171,7 +171,7 @@ static const char *read_document(void *ctx, json_t *reports, const struct mime_e
 		{ "dialog-info", read_dialogs },
 		{ "list", read_list },
 	};
-	char why[XML_WHY_SIZE] = "the document is of a kind that we do not know";
+	char why[XML_WHY_SIZE];
 	xmlDoc *document = xml_read(body->content.data, body->content.len, body->charset, why);
 	const xmlNode *root = document ? xmlDocGetRootElement(document) : NULL;
 	bool known = false;
@@ -182,7 +182,9 @@ static const char *read_document(void *ctx, json_t *reports, const struct mime_e
 			readers[i].read(reports, root);
 	}
 	xmlFreeDoc(document);
-	return known ? NULL : talloc_strdup(ctx, why);
+	if (known)
+		return NULL;
+	return why[0] ? talloc_strdup(ctx, why) : "the document is of a kind that we do not know";
 }
 
 static const char *read_entity(void *ctx, json_t *reports, const struct mime_entity *body, int depth)

@@ -118,7 +118,7 @@ static void subscriber_accepted(struct subscriber *subscriber, unsigned long exp
 	subscriber->was_accepted = watch->was_accepted = true;
 	subscriber->state = expires && subscriber->state != LEAVING ? SUBSCRIBED : LEAVING;
 	sip_timer_start(watch->stack, &subscriber->timer,
-			subscriber->state == LEAVING ? NOTIFY_WAIT : (int64_t)expires * SIP_SECOND / 2);
+			subscriber->state == LEAVING ? NOTIFY_WAIT : sip_delta_seconds(expires) / 2);
 	if (!is_news) {
 		subscriber->retry_delay = FIRST_RETRY;
 		return;
@@ -147,13 +147,14 @@ static void subscriber_refused(struct subscriber *subscriber, int status, const 
 	if (is_challenge && watch_log_in(watch)) {
 		subscriber_send(subscriber);
 	} else if (status == 423 && response->sip_min_expires &&
-		   response->sip_min_expires->me_delta > subscriber->expires) {
+		   response->sip_min_expires->me_delta > subscriber->expires &&
+		   response->sip_min_expires->me_delta <= UINT32_MAX) {
 		subscriber->expires = response->sip_min_expires->me_delta;
 		subscriber_send(subscriber);
 	} else if (may_pass && subscriber->was_accepted) {
 		subscriber_retry(subscriber, why,
 				 response && response->sip_retry_after
-					 ? (int64_t)response->sip_retry_after->af_delta * SIP_SECOND
+					 ? sip_delta_seconds(response->sip_retry_after->af_delta)
 					 : 0);
 	} else {
 		bool is_fatal = is_challenge || may_pass || watch->options.packages_chosen || subscriber->was_accepted;
@@ -202,7 +203,7 @@ static void subscriber_terminated(struct subscriber *subscriber, const sip_subsc
 		subscriber_end(subscriber);
 	} else {
 		subscriber_retry(subscriber, why,
-				 state->ss_retry_after ? strtol(state->ss_retry_after, NULL, 10) % 86400 * SIP_SECOND
+				 state->ss_retry_after ? sip_delta_seconds(strtoul(state->ss_retry_after, NULL, 10))
 						       : 0);
 	}
 }

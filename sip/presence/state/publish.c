@@ -62,6 +62,8 @@ static bool read_expires(struct publish *publish, const sip_t *sip)
 	unsigned long asked =
 		sip->sip_expires ? sip->sip_expires->ex_delta : OSMO_MAX(PRESENCE_EXPIRES, config->min_expires);
 
+	if (sip->sip_expires && sip->sip_expires->ex_date)
+		return refuse(publish, 400, "Expires must be a number of seconds", NULL);
 	if (asked && asked < config->min_expires) {
 		snprintf(publish->headers, sizeof(publish->headers), "Min-Expires: %u\r\n", config->min_expires);
 		return refuse(publish, 423, "Expires is below the minimum", publish->headers);
