@@ -20,3 +20,7 @@ bool xml_is(const xmlNode *node, const char *namespace, const char *name);
  * An attribute that is absent gives "". */
 const char *xml_text(char *buf, size_t size, const xmlNode *element);
 const char *xml_attribute(char *buf, size_t size, const xmlNode *element, const char *name);
+
+/* Puts `?` for each byte that no document may hold. libxml2 writes whatever it is given, and its xmlCheckUTF8() passes
+ * control characters, surrogates and overlong forms. */
+void xml_make_legal(char *text);

@@ -2,6 +2,7 @@
 #include "sip/util/lookup.h"
 #include "sip/util/pack.h"
 #include "sip/util/timer.h"
+#include "sip/util/xml.h"
 #include "tests/unit.h"
 
 #define COUNT 500
@@ -88,6 +89,46 @@ TEST(outside_text_stays_text)
 	text_free(&text);
 }
 
+static const char *fault_of(const char *xml)
+{
+	static char why[XML_WHY_SIZE];
+
+	xmlFreeDoc(xml_read(xml, strlen(xml), NULL, why));
+	return why;
+}
+
+TEST(faulty_xml_is_refused_for_its_first_fault)
+{
+	struct text xml = { 0 };
+
+	assert_string_equal(fault_of("<a>\n<b>&nbsp;\n</c>\n"), "XML line 2: Entity 'nbsp' not defined");
+	text_add(&xml, "<a");
+	for (int i = 0; i < 257; i++)
+		text_printf(&xml, " a%d=''", i);
+	text_add(&xml, "/>");
+	assert_string_equal(fault_of(xml.data), "an element has more than 256 attributes");
+	assert_string_equal(fault_of("<a xml:id='1'><unbound:b xml:id='1'/></a>"), "");
+	text_free(&xml);
+}
+
+TEST(each_part_of_iso_8859_is_its_own_charset)
+{
+	char why[XML_WHY_SIZE], text[8];
+	xmlDoc *doc = xml_read("<a>\xa4</a>", 8, "\"iso-8859-15\"", why);
+
+	assert_non_null(doc);
+	assert_string_equal(xml_text(text, sizeof(text), xmlDocGetRootElement(doc)), "\u20ac");
+	xmlFreeDoc(doc);
+}
+
+TEST(text_is_made_legal_for_xml)
+{
+	char text[] = "Zo\u00eb \U0001f600\x01 \xc0\xaf \xed\xa0\x80 \xef\xbf\xbf \xa4\xa4 \xc3";
+
+	xml_make_legal(text);
+	assert_string_equal(text, "Zo\u00eb \U0001f600? ?? ??? ??? ?? ?");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -95,6 +136,9 @@ int main(void)
 		cmocka_unit_test(a_lookup_keeps_its_entries_as_it_grows),
 		cmocka_unit_test(records_keep_their_released_form),
 		cmocka_unit_test(outside_text_stays_text),
+		cmocka_unit_test(faulty_xml_is_refused_for_its_first_fault),
+		cmocka_unit_test(each_part_of_iso_8859_is_its_own_charset),
+		cmocka_unit_test(text_is_made_legal_for_xml),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -108,6 +108,9 @@ static const char *document_fault(const xmlNode *root, const struct topic *topic
 {
 	if (!xml_is(root, topic->namespace, topic->root))
 		return "the body is not of the package's type";
+	/* libxml2 forgives this, but our watcher's parser need not. */
+	if (!(root->doc->properties & XML_DOC_NSVALID))
+		return "the document's namespaces are not well-formed";
 	return nodes_in(root) > NODES_MOST ? "the document has too many nodes" : NULL;
 }
 

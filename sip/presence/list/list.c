@@ -204,12 +204,15 @@ static size_t members_make(struct list_watcher *watcher, const struct resource_l
 	for (size_t i = 0; i < list->member_count; i++) {
 		const struct list_member *given = &list->members[i];
 		struct member *member = &watcher->members[i];
+		char *name = talloc_strdup(watcher->members, given->name);
 
+		if (name)
+			xml_make_legal(name);
 		watches[watch_count] = member_watch(watcher->topic, given, user);
 		*member = (struct member){
 			.list = watcher,
 			.uri = talloc_strdup(watcher->members, given->uri),
-			.name = talloc_strdup(watcher->members, given->name),
+			.name = name,
 			.line = talloc_strdup(watcher->members, given->line),
 			.rights = watches[watch_count].rights,
 			/* No member can have had more documents than the list. */
