@@ -1,4 +1,5 @@
 check_PROGRAMS += tests/sip/auth_test
+check_PROGRAMS += tests/sip/hosts_test
 check_PROGRAMS += tests/sip/user_test
 
 SIP_RIG = tests/sip/expect.h tests/sip/rig.c tests/sip/rig.h

@@ -3,6 +3,8 @@ libsip_a_SOURCES += \
 	sip/stack/transport/datagram.h \
 	sip/stack/transport/gate.c \
 	sip/stack/transport/gate.h \
+	sip/stack/transport/hosts.c \
+	sip/stack/transport/hosts.h \
 	sip/stack/transport/listener.c \
 	sip/stack/transport/listener.h \
 	sip/stack/transport/parser.c \

@@ -10,6 +10,7 @@
 
 #include "sip/stack/internal.h"
 #include "sip/stack/loop.h"
+#include "sip/stack/transport/hosts.h"
 
 #define NAMES_MOST 10000
 #define SRV_TARGETS_MOST 4
@@ -46,6 +47,7 @@ struct name {
 struct resolver {
 	struct sip_stack *stack;
 	sres_resolver_t *dns; /* made when first needed */
+	struct hosts *hosts;
 	struct lookup names;
 };
 
@@ -104,35 +106,37 @@ static void plan(struct name *name)
 	plan_addresses(name, hop->host, port_of(hop), hop->transport);
 }
 
-/* Sofia's resolver knows only DNS. */
-static void read_hosts_file(struct name *name)
+static void take_hosts(struct name *name, bool ip4)
 {
-	struct sip_address address;
-	const struct hostent *entry;
+	struct sip_address found[RESOLVER_TARGETS_MOST];
+	size_t count = hosts_find(name->resolver->hosts, name->hop.host, found, ARRAY_SIZE(found));
 
-	while ((entry = gethostent())) {
-		bool named = strcasecmp(entry->h_name, name->hop.host) == 0;
+	for (size_t i = 0; i < count; i++) {
+		if (sip_address_is_ip4(&found[i]) != ip4 || !listens(name, SIP_TRANSPORT_END, ip4))
+			continue;
+		found[i].port = port_of(&name->hop);
+		add_target(name, &found[i], name->hop.transport);
+		name->ttl = TTL_OF_HOSTS_FILE;
+	}
+}
 
-		for (char **alias = entry->h_aliases; *alias; alias++)
-			named |= strcasecmp(*alias, name->hop.host) == 0;
-		if (named && entry->h_addrtype == AF_INET) {
-			sip_address_from_ip4(&address, (const struct in_addr *)entry->h_addr, port_of(&name->hop));
-			add_target(name, &address, name->hop.transport);
-			name->ttl = TTL_OF_HOSTS_FILE;
-		}
-	}
-	endhostent();
-	/* A bare system has no hosts file, and DNS is never to be asked for this name (RFC 6761, 6.3). */
-	if (!name->targets.count && strcasecmp(name->hop.host, "localhost") == 0) {
-		sip_address_from_ip4(&address, &(struct in_addr){ htonl(INADDR_LOOPBACK) }, port_of(&name->hop));
-		add_target(name, &address, name->hop.transport);
-	}
+/* Clients that do not know their address put a name under .invalid in Contact (RFC 6761). */
+static bool is_for_dns(const char *host)
+{
+	return strcasecmp(host, "localhost") != 0 && strcasecmp(strrchr(host, '.') ?: "", ".invalid") != 0;
+}
+
+/* Sofia frees no answer that has no callback. */
+static void discard(sres_context_t *dns, sres_query_t *query, sres_record_t **records)
+{
+	(void)query;
+	sres_free_answers((sres_resolver_t *)dns, records);
 }
 
 static void cancel_query(struct name *name)
 {
 	if (name->query)
-		sres_query_bind(name->query, NULL, NULL);
+		sres_query_bind(name->query, discard, (sres_context_t *)name->resolver->dns);
 	name->query = NULL;
 }
 
@@ -242,9 +246,9 @@ static struct name *name_start(struct resolver *resolver, const struct hop *hop,
 	lookup_add(&resolver->names, &name->entry, hash);
 	talloc_set_destructor(name, name_destroy);
 	sip_timer_start(resolver->stack, &name->timer, PATIENCE);
-	read_hosts_file(name);
-	/* Clients that do not know their address put a name under .invalid in Contact (RFC 6761). */
-	if (!name->targets.count && strcasecmp(strrchr(hop->host, '.') ?: "", ".invalid") != 0)
+	take_hosts(name, true);
+	take_hosts(name, false);
+	if (!name->targets.count && is_for_dns(hop->host))
 		plan(name);
 	ask_next(name);
 	return name;
@@ -292,6 +296,7 @@ struct resolver *resolver_create(struct sip_stack *stack)
 
 	OSMO_ASSERT(resolver);
 	resolver->stack = stack;
+	resolver->hosts = hosts_create(resolver, _PATH_HOSTS);
 	talloc_set_destructor(resolver, resolver_destroy);
 	return resolver;
 }
