@@ -139,6 +139,19 @@ def test_names_are_resolved_through_srv_with_failover(gateway, dns):
     assert dns.asked.count(("plain.example", "A")) == 1
 
 
+def test_a_silent_server_is_passed_over_and_then_left_alone(tmp_path, dns):
+    with Gateway(tmp_path, dns.line + "\nsip t1 30") as gateway, Client(gateway) as mute, Client(gateway) as backup:
+        dns.records.update({
+            ("_sip._udp.pair.example", "SRV"): [(10, mute.port, "mute.example"), (20, backup.port, "spare.example")],
+            ("mute.example", "A"): [mute.address], ("spare.example", "A"): [backup.address]})
+        subscribe_for(gateway, "<sip:pair.example>")
+        first, again = mute.receive("NOTIFY"), backup.notify()
+        assert again.cseq == first.cseq and again.branch != first.branch
+        subscribe_for(gateway, "<sip:pair.example>")
+        later = backup.notify()
+        assert not mute.poll(lambda message: message["Call-ID"] == later["Call-ID"], timeout=0.05)
+
+
 def test_the_hosts_file_counts(gateway):
     with Client(gateway, address="127.0.0.1") as local:
         subscribe_for(gateway, f"<sip:localhost:{local.port}>")

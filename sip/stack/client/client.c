@@ -137,6 +137,26 @@ static void no_way_left(struct sip_client *client)
 	sip_timer_start(client->stack, &client->timer, OSMO_MIN(age + t1, T2_IN_T1 * t1));
 }
 
+static void take_new_branch(struct sip_client *client)
+{
+	lookup_del(&client->stack->clients, &client->entry);
+	lookup_add(&client->stack->clients, &client->entry, random_u64());
+}
+
+static void time_out(struct sip_client *client)
+{
+	stack_count(client->stack, STACK_TIMEOUTS);
+	if (client->state == CLIENT_TRYING && !client->cancelling && route_skip_silent(client)) {
+		llist_del_init(&client->wait.entry);
+		take_new_branch(client);
+		client_start(client);
+		return;
+	}
+	if (client->is_invite && client->state == CLIENT_PROCEEDING && !client->cancelling)
+		invite_cancel(client);
+	finish(client, 408, NULL);
+}
+
 static void timer_fired(struct sip_timer *timer)
 {
 	struct sip_client *client = container_of(timer, struct sip_client, timer);
@@ -153,10 +173,7 @@ static void timer_fired(struct sip_timer *timer)
 	} else if (monotonic_now() < client->give_up_at) {
 		retransmit(client);
 	} else {
-		stack_count(client->stack, STACK_TIMEOUTS);
-		if (client->is_invite && client->state == CLIENT_PROCEEDING && !client->cancelling)
-			invite_cancel(client);
-		finish(client, 408, NULL);
+		time_out(client);
 	}
 }
 
@@ -263,8 +280,7 @@ static bool answer_challenge(struct sip_client *client, const sip_t *response)
 	keep_credentials(client, answer);
 	client->challenges++;
 	client->request.cseq++;
-	lookup_del(&stack->clients, &client->entry);
-	lookup_add(&stack->clients, &client->entry, random_u64());
+	take_new_branch(client);
 	/* The challenge may come by a way that was given up. The request then leaves once it has a new one. */
 	if (client->state == CLIENT_TRYING || client->state == CLIENT_PROCEEDING) {
 		llist_del_init(&client->wait.entry);
@@ -312,8 +328,11 @@ void client_receive(struct sip_stack *stack, const sip_t *response)
 		stack_count(stack, STACK_DROPPED_STRAY);
 		return;
 	}
-	if (client->state == CLIENT_TRYING)
+	if (client->state == CLIENT_TRYING) {
+		if (client->target)
+			route_note_standby(client);
 		pacer_answered(client->pacer);
+	}
 	if (status < 200) {
 		if (client->state == CLIENT_TRYING || client->state == CLIENT_PROCEEDING)
 			provisional(client, response);

@@ -5,6 +5,7 @@
 
 #include <osmocom/core/linuxlist.h>
 
+#include "sip/stack/address.h"
 #include "sip/util/timer.h"
 
 struct sip_stack;
@@ -17,7 +18,10 @@ struct pacer {
 	struct sip_timer timer;
 	int64_t filled_at;
 	unsigned int credit;
-	int64_t no_tcp_until; /* the peer has refused TCP for a large request */
+	/* What the last requests have learnt of the way to the peer. */
+	int64_t no_tcp_until;	    /* it has refused TCP for a large request */
+	struct sip_address standby; /* this one of its addresses answered after others had failed */
+	int64_t standby_until;
 };
 
 /* llist_del_init() on `entry` ends the wait. */

@@ -10,6 +10,7 @@
 
 #define UDP_SAFE_SIZE 1300
 #define URI_MOST 2048
+#define STANDBY_TIME (300 * SIP_SECOND)
 
 struct next_hop {
 	struct hop hop;
@@ -150,6 +151,22 @@ static bool find_targets(struct sip_client *client, struct targets *targets)
 	return true;
 }
 
+/* Or each request would wait out the same dead server. A request keeps the order with which it began. */
+static void put_favourite_first(struct sip_client *client, struct targets *targets)
+{
+	if (!client->target && monotonic_now() < client->pacer->standby_until)
+		client->favourite = client->pacer->standby;
+	for (size_t i = 1; i < targets->count; i++) {
+		const struct target target = targets->all[i];
+
+		if (memcmp(&target.address, &client->favourite, sizeof(target.address)) == 0) {
+			memmove(targets->all + 1, targets->all, i * sizeof(target));
+			targets->all[0] = target;
+			return;
+		}
+	}
+}
+
 void route_find(struct sip_client *client)
 {
 	struct targets targets;
@@ -162,6 +179,8 @@ void route_find(struct sip_client *client)
 		client->way = WAY_UPGRADE;
 	if (!find_targets(client, &targets))
 		return;
+	if (targets.count > 1)
+		put_favourite_first(client, &targets);
 	for (; client->target < targets.count; client->target++) {
 		client->has_other_targets = client->target + 1 < targets.count;
 		if (take_target(client, &targets.all[client->target])) {
@@ -188,6 +207,20 @@ bool route_advance(struct sip_client *client)
 	default:
 		return false;
 	}
+}
+
+bool route_skip_silent(struct sip_client *client)
+{
+	if (!client->has_other_targets || (client->way != WAY_UPGRADE && client->way != WAY_TARGET))
+		return false;
+	client->way = WAY_TARGET;
+	return route_advance(client);
+}
+
+void route_note_standby(const struct sip_client *client)
+{
+	client->pacer->standby = client->flow.remote;
+	client->pacer->standby_until = monotonic_now() + STANDBY_TIME;
 }
 
 enum stream_result route_send(struct sip_client *client, const struct text *message, struct stream_waiter *waiter)

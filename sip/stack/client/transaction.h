@@ -52,7 +52,8 @@ struct sip_client {
 	} wait;
 
 	enum client_way way;
-	unsigned int target; /* which of the next hop's addresses */
+	unsigned int target;	      /* which of the next hop's addresses */
+	struct sip_address favourite; /* is tried before the others; all zeros for none */
 	bool has_other_targets;
 	bool too_large; /* for a datagram: waiting will not mend that, and its owner may have a shorter one */
 	struct sip_flow flow;
@@ -81,6 +82,10 @@ const struct text *outgoing_write(const struct sip_client *client, const struct 
 void route_find(struct sip_client *client);
 /* Gives up the present way. False if there can be no other. */
 bool route_advance(struct sip_client *client);
+/* The present address has been silent: gives it up, if there is another (RFC 3263, 4.3). */
+bool route_skip_silent(struct sip_client *client);
+/* An address other than the first has answered. */
+void route_note_standby(const struct sip_client *client);
 /* Sends the text on client->flow. */
 enum stream_result route_send(struct sip_client *client, const struct text *message, struct stream_waiter *waiter);
 struct pacer *route_pacer(const struct sip_client *client);
