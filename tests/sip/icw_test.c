@@ -2,6 +2,7 @@
 /* Call waiting on a fake clock: its time-outs, its limits, and what it stores. */
 #include <osmocom/core/talloc.h>
 
+#include "sip/icw/call/media.h"
 #include "sip/icw/icw.h"
 #include "tests/sip/expect.h"
 
@@ -240,6 +241,27 @@ static void all_expires_and_leaves_nothing(__attribute__((unused)) void **state)
 		assert_true(rig.disk[i].kind == STORE_NOTIFIER || rig.disk[i].removed);
 }
 
+static bool refuses(const char *sdp)
+{
+	return media_is_refused(&(struct sip_body){ .type = "application/sdp", .data = sdp, .len = strlen(sdp) });
+}
+
+TEST(the_order_of_its_parameters_makes_no_new_contact)
+{
+	send_register("Contact: <sip:b@192.0.2.2;transport=udp;line=1>\r\n");
+	expect("SIP/2.0 200");
+	send_register("Contact: <sip:b@192.0.2.2;line=1;transport=UDP>;expires=0\r\n");
+	assert_null(strstr(expect("SIP/2.0 200"), "sip:b@"));
+}
+
+TEST(an_answer_refuses_when_every_port_is_zero)
+{
+	assert_true(refuses("v=0\r\nm=audio 0 RTP/AVP 0\r\nm=video 0/2 RTP/AVP 31\r\n"));
+	assert_false(refuses("v=0\nm=video 0 RTP/AVP 31\nm=audio 6000 RTP/AVP 0"));
+	assert_false(refuses("no SDP"));
+	assert_false(refuses("v=0\r\no=- 1 1 IN IP4 192.0.2.1\r\ns=-\r\nt=0 0\r\nm=image 9 udptl (\r\n"));
+}
+
 #define ICW_TEST(name) cmocka_unit_test_setup_teardown(name, setup, rig_teardown)
 
 int main(void)
@@ -259,6 +281,8 @@ int main(void)
 		ICW_TEST(a_stored_choice_counts_only_while_it_is_allowed),
 		ICW_TEST(a_registration_that_cannot_be_stored_is_refused),
 		ICW_TEST(all_expires_and_leaves_nothing),
+		ICW_TEST(the_order_of_its_parameters_makes_no_new_contact),
+		cmocka_unit_test(an_answer_refuses_when_every_port_is_zero),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -2,8 +2,8 @@
 #include "sip/icw/call/media.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 
-#include <sofia-sip/sdp.h>
 #include <sofia-sip/su_string.h>
 
 #include "sip/spirits/body.h"
@@ -86,19 +86,19 @@ struct sip_body media_write_offer(void *ctx, const struct media_offer *offer)
 	return body;
 }
 
+/* Not by sofia's sdp_parse(), which allocates for ever on a format such as the `(` in "m=image 9 udptl (". */
 bool media_is_refused(const struct sip_body *answer)
 {
-	sdp_parser_t *parser;
-	const sdp_session_t *session;
-	bool refused;
+	char *text =
+		su_casematch(answer->type, SDP_MEDIA_TYPE) ? talloc_strndup(NULL, answer->data, answer->len) : NULL;
+	bool refused = text && osmo_str_startswith(text + strspn(text, " \t\r\n"), "v=0");
 
-	if (!su_casematch(answer->type, SDP_MEDIA_TYPE))
-		return false;
-	parser = sdp_parse(NULL, answer->data, answer->len, 0);
-	session = sdp_session(parser);
-	refused = session;
-	for (const sdp_media_t *media = session ? session->sdp_media : NULL; media; media = media->m_next)
-		refused &= !media->m_port;
-	sdp_parser_free(parser);
+	for (char *rest = text, *line; refused && (line = strsep(&rest, "\r\n"));) {
+		char port[8];
+
+		if (sscanf(line, " m=%*s %7[0-9]", port) == 1)
+			refused = !port[strspn(port, "0")];
+	}
+	talloc_free(text);
 	return refused;
 }

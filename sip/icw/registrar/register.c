@@ -53,11 +53,8 @@ static bool binding_is(const struct binding *binding, const sip_contact_t *conta
 	const char *instance = msg_params_find(contact->m_params, "+sip.instance");
 	const char *found = instance && instance[0] == '"' ? strstr(binding->params, instance) : NULL;
 	url_t *url = found ? NULL : url_make(NULL, binding->uri);
-	url_t target = *contact->m_url;
-	bool same;
+	bool same = found || (url && url_equal(url, contact->m_url));
 
-	target.url_headers = NULL; /* a binding keeps none */
-	same = found || (url && url_cmp_all(url, &target) == 0);
 	su_free(NULL, url);
 	return same;
 }
