@@ -7,8 +7,14 @@
 
 static const char *set_listen(struct config_line *line)
 {
-	line->config->http.port = strtoul(line->argv[1], NULL, 10);
-	return config_address(line, 0, &line->config->http.address);
+	struct config_http *http = &line->config->http;
+	const char *cause = config_address(line, 0, &http->address);
+	struct sip_address address;
+
+	http->port = strtoul(line->argv[1], NULL, 10);
+	http->is_loopback =
+		!cause && sip_address_parse(&address, http->address, 0) && sip_address_is_loopback(&address);
+	return cause;
 }
 
 static const char *unset_listen(struct config_line *line)
@@ -41,6 +47,8 @@ static void write_listen(FILE *out, const struct config *config)
 static const struct config_setting settings[] = {
 	SETTING_PATH("http certificate .FILE", http.certificate, "Serve HTTPS with this PEM chain"),
 	SETTING_PATH("http key .FILE", http.key, "The certificate's key, if it has a file of its own"),
+	SETTING_NUMBER("http limit address-connections <1-4096>", http.address_connections, 0,
+		       "Connections from one address"),
 };
 
 static const struct config_command commands[] = {

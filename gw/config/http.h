@@ -5,7 +5,9 @@
 struct config_http {
 	const char *address; /* NULL: no port is opened */
 	unsigned int port;
-	const char *certificate; /* with `key`, the port speaks TLS */
+	bool is_loopback;
+	unsigned int address_connections; /* 0 leaves it to the server */
+	const char *certificate;	  /* with `key`, the port speaks TLS */
 	const char *key;
 	/* The two files' contents. */
 	const char *certificate_pem;

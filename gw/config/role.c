@@ -7,7 +7,7 @@
 
 static const char *set_role(struct config_line *line)
 {
-	line->config->signalling.scf = strcmp(line->argv[0], "scf") == 0;
+	line->config->signalling.scf = line->argc && strcmp(line->argv[0], "scf") == 0;
 	return NULL;
 }
 
@@ -54,6 +54,7 @@ static void write_subsystems(FILE *out, const struct config *config)
 
 static const struct config_command role_commands[] = {
 	{ .syntax = "role (monitor|scf)", .help = "Only listen, or answer the switch", .apply = set_role },
+	{ .syntax = "no role", .help = "Only listen", .apply = set_role },
 };
 
 const struct config_section config_role_section = {

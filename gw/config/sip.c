@@ -4,6 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "gw/config/array.h"
 #include "gw/config/section.h"
 #include "sip/stack/url.h"
 
@@ -23,22 +24,39 @@ static const char *read_advertised(struct sip_listen *listen, const char *host, 
 	return NULL;
 }
 
+static const char *read_listen(struct sip_listen *listen, const struct config_line *line)
+{
+	const char *address, *cause = config_address(line, 1, &address);
+
+	*listen = (struct sip_listen){ .transport = sip_transport_by_name(line->argv[0]) };
+	if (cause)
+		return cause;
+	sip_address_parse(&listen->address, address, strtoul(line->argv[2], NULL, 10));
+	return line->argc > 3 ? read_advertised(listen, line->argv[3], line->argc > 4 ? line->argv[4] : NULL) : NULL;
+}
+
+/* Of the line for the same socket; the number of lines if there is none. */
+static size_t listen_index(const struct sip_config *sip, const struct sip_listen *listen)
+{
+	size_t i = 0;
+
+	while (i < sip->listen_count &&
+	       ((sip->listen[i].transport == SIP_UDP) != (listen->transport == SIP_UDP) ||
+		memcmp(&sip->listen[i].address, &listen->address, sizeof(listen->address)) != 0))
+		i++;
+	return i;
+}
+
 /* A later line for the same socket takes the earlier one's place. */
 static const char *add_listen(struct config_line *line)
 {
 	struct sip_config *sip = &line->config->sip;
-	struct sip_listen listen = { .transport = sip_transport_by_name(line->argv[0]) };
-	const char *address, *cause = config_address(line, 1, &address);
-	size_t i = 0;
+	struct sip_listen listen;
+	const char *cause = read_listen(&listen, line);
+	size_t i = listen_index(sip, &listen);
 
-	if (!cause && line->argc > 3)
-		cause = read_advertised(&listen, line->argv[3], line->argc > 4 ? line->argv[4] : NULL);
 	if (cause)
 		return cause;
-	sip_address_parse(&listen.address, address, strtoul(line->argv[2], NULL, 10));
-	while (i < sip->listen_count && ((sip->listen[i].transport == SIP_UDP) != (listen.transport == SIP_UDP) ||
-					 memcmp(&sip->listen[i].address, &listen.address, sizeof(listen.address)) != 0))
-		i++;
 	if (i == SIP_MAX_LISTENERS)
 		return config_cause(line, "there can be at most %d listeners", SIP_MAX_LISTENERS);
 	if (i < sip->listen_count && sip->listen[i].transport != listen.transport)
@@ -46,6 +64,18 @@ static const char *add_listen(struct config_line *line)
 	sip->listen[i] = listen;
 	sip->listen_count = OSMO_MAX(sip->listen_count, i + 1);
 	return NULL;
+}
+
+static const char *remove_listen(struct config_line *line)
+{
+	struct sip_config *sip = &line->config->sip;
+	struct sip_listen listen;
+	const char *cause = read_listen(&listen, line);
+	size_t i = listen_index(sip, &listen);
+
+	if (i < sip->listen_count && sip->listen[i].transport != listen.transport)
+		i = sip->listen_count;
+	return cause ?: CONFIG_ARRAY_REMOVE(sip->listen, sip->listen_count, i);
 }
 
 static void write_listens(FILE *out, const struct config *config)
@@ -84,6 +114,9 @@ static const struct config_command listen_commands[] = {
 	{ .syntax = "sip listen (udp|tcp|tls) ADDRESS <1-65535> advertise HOST [<1-65535>]",
 	  .help = "Serve SIP here, under another name or address",
 	  .apply = add_listen },
+	{ .syntax = "no sip listen (udp|tcp|tls) ADDRESS <1-65535>",
+	  .help = "Serve no SIP here",
+	  .apply = remove_listen },
 };
 
 static const struct config_setting listen_settings[] = {

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "gw/config/array.h"
 #include "gw/config/section.h"
 #include "tcap/link/mtp.h"
 
@@ -26,26 +27,24 @@ bool config_has_link(const struct config_signalling *signalling)
 	return false;
 }
 
-static struct config_source *find(struct config_signalling *signalling, enum source_kind kind, const char *name)
+/* The number of sources, if there is no such one. */
+static size_t source_index(const struct config_signalling *signalling, enum source_kind kind, const char *name)
 {
-	for (size_t i = 0; i < signalling->source_count; i++) {
-		if (signalling->sources[i].kind == kind && strcmp(signalling->sources[i].name, name) == 0)
-			return &signalling->sources[i];
-	}
-	return NULL;
+	size_t i = 0;
+
+	while (i < signalling->source_count &&
+	       (signalling->sources[i].kind != kind || strcmp(signalling->sources[i].name, name) != 0))
+		i++;
+	return i;
 }
 
 static const char *add(struct config_line *line, enum source_kind kind, const char *name, const char *filter)
 {
 	struct config_signalling *signalling = &line->config->signalling;
-	struct config_source *source = find(signalling, kind, name);
+	const struct config_source added = { kind, talloc_strdup(line->config, name), filter, line->number };
 
-	if (!source) {
-		signalling->sources = talloc_realloc(line->config, signalling->sources, struct config_source,
-						     signalling->source_count + 1);
-		source = &signalling->sources[signalling->source_count++];
-	}
-	*source = (struct config_source){ kind, talloc_strdup(line->config, name), filter, line->number };
+	CONFIG_ARRAY_PUT(line->config, signalling->sources, signalling->source_count,
+			 source_index(signalling, kind, name), added);
 	return NULL;
 }
 
@@ -73,16 +72,13 @@ static const char *remove_source(struct config_line *line)
 {
 	struct config_signalling *signalling = &line->config->signalling;
 	enum source_kind kind = 0;
-	struct config_source *source;
+	size_t index;
 
 	while (kind < SOURCE_KIND_END - 1 && strcmp(source_kind_name(kind), line->argv[0]) != 0)
 		kind++;
-	source = find(signalling, kind, kind == SOURCE_CAPTURE ? capture_name(line, 1) : line->argv[1]);
-	if (!source)
-		return "there is no such source";
-	signalling->source_count--;
-	memmove(source, source + 1, (signalling->sources + signalling->source_count - source) * sizeof(*source));
-	return NULL;
+	index = source_index(signalling, kind, kind == SOURCE_CAPTURE ? capture_name(line, 1) : line->argv[1]);
+	return CONFIG_ARRAY_REMOVE(signalling->sources, signalling->source_count, index) ? "there is no such source"
+											 : NULL;
 }
 
 static bool check(struct config *config)

@@ -19,6 +19,8 @@ struct installed_command {
 	struct gateway *gateway;
 };
 
+static vty_command_fn *library_bind;
+
 static const char *reload(struct console_call *call)
 {
 	char *note;
@@ -66,6 +68,12 @@ static void install_command(struct gateway *gateway, const struct console_comman
 		install_element(ENABLE_NODE, &installed->element);
 	else
 		install_element_ve(&installed->element);
+}
+
+static int note_bind(struct cmd_element *element, struct vty *vty, int argc, const char *argv[])
+{
+	console_print(vty, "%% Takes effect after `write` and a restart: bind");
+	return library_bind(element, vty, argc, argv);
 }
 
 static bool asks_for_login(void)
@@ -120,6 +128,7 @@ static int start(struct gateway *gateway)
 		for (const struct console_command *command = command_tables[i]; command->syntax; command++)
 			install_command(gateway, command);
 	}
+	library_bind = vty_replace_command(VTY_NODE, "bind", note_bind);
 	host_config_set(gateway->config->file);
 	gateway->telnet = telnet_open(gateway, address, port);
 	if (gateway->telnet)

@@ -16,6 +16,7 @@
 #include "gw/log.h"
 
 #define CONNECTIONS_MAX 4096
+#define ADDRESS_CONNECTIONS 1024
 #define IDLE_SECONDS 30
 #define TLS_PRIORITIES "NORMAL:-VERS-ALL:+VERS-TLS1.3:+VERS-TLS1.2"
 
@@ -79,6 +80,16 @@ static void on_completed(__attribute__((unused)) void *priv, __attribute__((unus
 	TALLOC_FREE(*state);
 }
 
+/* At its limit, libmicrohttpd stops watching its port, and starts again only in a later run. It asks for none. */
+static void on_connection(void *priv, __attribute__((unused)) struct MHD_Connection *connection,
+			  __attribute__((unused)) void **state, enum MHD_ConnectionNotificationCode code)
+{
+	struct http *http = priv;
+
+	if (code == MHD_CONNECTION_NOTIFY_CLOSED)
+		osmo_timer_schedule(&http->timer, 0, 0);
+}
+
 static void run(void *priv)
 {
 	struct http *http = priv;
@@ -86,7 +97,7 @@ static void run(void *priv)
 
 	osmo_timer_del(&http->timer);
 	MHD_run(http->daemon);
-	/* A request may have resumed a stream, and so have asked for another run at once. */
+	/* A resumed stream or a closed connection may have asked for another run at once. */
 	if (!osmo_timer_pending(&http->timer) && MHD_get_timeout(http->daemon, &milliseconds) == MHD_YES)
 		osmo_timer_schedule(&http->timer, milliseconds / 1000, milliseconds % 1000 * 1000);
 }
@@ -112,11 +123,22 @@ static int http_close(struct http *http)
 	return 0;
 }
 
+/* On loopback, one address is everybody: a proxy. */
+static unsigned int address_limit(const struct config_http *config)
+{
+	return config->address_connections ?: config->is_loopback ? CONNECTIONS_MAX : ADDRESS_CONNECTIONS;
+}
+
 static struct MHD_Daemon *daemon_start(struct http *http)
 {
 	const struct config_http *config = &http->config;
 	unsigned int flags = MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME;
-	struct MHD_OptionItem tls[] = {
+	struct osmo_sockaddr address = { 0 };
+	struct MHD_OptionItem options[] = {
+		{ MHD_OPTION_SOCK_ADDR, 0, &address.u.sa },
+		{ MHD_OPTION_CONNECTION_LIMIT, CONNECTIONS_MAX, NULL },
+		{ MHD_OPTION_PER_IP_CONNECTION_LIMIT, address_limit(config), NULL },
+		{ MHD_OPTION_CONNECTION_TIMEOUT, IDLE_SECONDS, NULL },
 		{ config->certificate_pem ? MHD_OPTION_HTTPS_MEM_CERT : MHD_OPTION_END, 0,
 		  (void *)config->certificate_pem },
 		{ MHD_OPTION_HTTPS_MEM_KEY, 0, (void *)config->key_pem },
@@ -124,16 +146,14 @@ static struct MHD_Daemon *daemon_start(struct http *http)
 		{ MHD_OPTION_END, 0, NULL },
 	};
 	struct osmo_sockaddr_str text;
-	struct osmo_sockaddr address = { 0 };
 
 	osmo_sockaddr_str_from_str(&text, config->address, config->port);
 	osmo_sockaddr_str_to_sockaddr(&text, &address.u.sas);
 	flags |= (text.af == AF_INET6 ? MHD_USE_IPv6 : 0) | (config->certificate_pem ? MHD_USE_TLS : 0);
 	errno = 0;
-	return MHD_start_daemon(flags, config->port, NULL, NULL, on_request, http, MHD_OPTION_SOCK_ADDR, &address.u.sa,
-				MHD_OPTION_NOTIFY_COMPLETED, on_completed, http, MHD_OPTION_CONNECTION_LIMIT,
-				CONNECTIONS_MAX, MHD_OPTION_CONNECTION_TIMEOUT, IDLE_SECONDS, MHD_OPTION_ARRAY, tls,
-				MHD_OPTION_END);
+	return MHD_start_daemon(flags, config->port, NULL, NULL, on_request, http, MHD_OPTION_NOTIFY_COMPLETED,
+				on_completed, http, MHD_OPTION_NOTIFY_CONNECTION, on_connection, http, MHD_OPTION_ARRAY,
+				options, MHD_OPTION_END);
 }
 
 static struct config_http config_copy(void *ctx, const struct config_http *config)
@@ -141,6 +161,8 @@ static struct config_http config_copy(void *ctx, const struct config_http *confi
 	return (struct config_http){
 		.address = talloc_strdup(ctx, config->address),
 		.port = config->port,
+		.is_loopback = config->is_loopback,
+		.address_connections = config->address_connections,
 		.certificate_pem = talloc_strdup(ctx, config->certificate_pem),
 		.key_pem = talloc_strdup(ctx, config->key_pem),
 	};
@@ -195,8 +217,8 @@ static bool same(const char *a, const char *b)
 
 static bool config_equal(const struct config_http *a, const struct config_http *b)
 {
-	return same(a->address, b->address) && a->port == b->port && same(a->certificate_pem, b->certificate_pem) &&
-	       same(a->key_pem, b->key_pem);
+	return same(a->address, b->address) && a->port == b->port && address_limit(a) == address_limit(b) &&
+	       same(a->certificate_pem, b->certificate_pem) && same(a->key_pem, b->key_pem);
 }
 
 static void reload(struct gateway *gateway)

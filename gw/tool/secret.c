@@ -8,21 +8,28 @@
 #include <openssl/evp.h>
 #include <talloc.h>
 
+#include <osmocom/core/utils.h>
+
+#include "gw/text_file.h"
 #include "gw/tool/command.h"
 
 #define TYPED_MAX 256
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
+#define UTF8_BOM "\xef\xbb\xbf"
 
 static char *first_line(void *ctx, FILE *in)
 {
 	char *line = NULL, *secret = NULL;
 	size_t size = 0;
+	ssize_t len = getline(&line, &size, in);
+	const char *reason;
 
-	if (getline(&line, &size, in) >= 0) {
-		const char *start = line + (strncmp(line, BYTE_ORDER_MARK, 3) == 0 ? 3 : 0);
-
-		secret = talloc_strndup(ctx, start, strcspn(start, "\r\n"));
-	}
+	/* PowerShell writes UTF-16. In any other encoding the password is its bytes. */
+	if (len > 0 && memchr(line, '\0', len))
+		secret = text_decode(ctx, line, len & ~1, &reason);
+	else if (len > 0)
+		secret = talloc_strdup(ctx, line + (osmo_str_startswith(line, UTF8_BOM) ? strlen(UTF8_BOM) : 0));
+	if (secret)
+		secret[strcspn(secret, "\r\n")] = '\0';
 	free(line);
 	return secret;
 }

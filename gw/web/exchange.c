@@ -103,9 +103,19 @@ const json_t *web_body(struct http_request *request)
 	return NULL;
 }
 
+/* The parameters of a tel: URI may be any bytes, and jansson would make no object that repeats them. */
+static bool is_utf8(const char *text)
+{
+	json_t *string = json_string(text);
+	bool valid = string;
+
+	json_decref(string);
+	return valid;
+}
+
 bool web_line(struct http_request *request, const struct session *session, const char *text, struct number *line)
 {
-	if (!text || number_parse(line, text)) {
+	if (!text || !is_utf8(text) || number_parse(line, text)) {
 		web_refuse(request, 400, "that is not a telephone number");
 		return false;
 	}

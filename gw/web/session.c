@@ -8,6 +8,7 @@
 #include <osmocom/core/talloc.h>
 #include <osmocom/core/utils.h>
 
+#include "gw/log.h"
 #include "sip/auth/auth.h"
 #include "tcap/clock.h"
 #include "tcap/counters.h"
@@ -33,6 +34,7 @@ struct web {
 	struct gateway *gateway;
 	struct table sessions;
 	struct rate_ctr_group *counters;
+	bool in_clear; /* as the log last said */
 };
 
 static uint64_t credentials_hash(const struct user *user)
@@ -143,6 +145,20 @@ bool session_controls(const struct session *session, const struct number *line)
 	return user_rights(session_user(session), line, false) & RIGHT_CONTROL;
 }
 
+static void warn_of_clear_text(struct web *web)
+{
+	const struct config *config = web->gateway->config;
+	const struct config_http *http = &config->http;
+	bool in_clear = config->icw_web_page && http->address && !http->is_loopback && !http->certificate;
+
+	if (in_clear && !web->in_clear)
+		LOGP(DGW, LOGL_NOTICE,
+		     "warning: the page on %s takes passwords in clear beyond loopback: "
+		     "use `http certificate`, or `no icw web-page`\n",
+		     http->address);
+	web->in_clear = in_clear;
+}
+
 static int start(struct gateway *gateway)
 {
 	struct web *web = talloc_zero(gateway, struct web);
@@ -151,6 +167,7 @@ static int start(struct gateway *gateway)
 	web->counters = counters_create(web, &counter_group);
 	table_init(&web->sessions, web, &(struct table_config){ SESSIONS_MOST, SESSION_LIFETIME, on_lost, web });
 	gateway->web = web;
+	warn_of_clear_text(web);
 	return 0;
 }
 
@@ -158,6 +175,7 @@ static void reload(struct gateway *gateway)
 {
 	struct session *session, *next;
 
+	warn_of_clear_text(gateway->web);
 	llist_for_each_entry_safe(session, next, &gateway->web->sessions.by_age, entry.age) {
 		const struct user *user = session_user(session);
 

@@ -3,6 +3,8 @@
 A transcript in console/ has commands after `>` and outside actions after `!`, each followed by what the console
 then prints. There, `...` is any text, or on a line of its own any lines.
 """
+import contextlib
+import os
 import re
 import socket
 import stat
@@ -81,6 +83,43 @@ def test_the_console_can_ask_for_a_password(tmp_path):
     assert printed.count(b"Password:") == 2 and b"capture" not in printed and b"0 subscriptions" in printed
 
 
+def script(gateway, text):
+    """What the console prints for text that is sent as by `nc -N`."""
+    with socket.create_connection((gateway.address, gateway.console_port), 20) as console:
+        console.sendall(text)
+        console.shutdown(socket.SHUT_WR)
+        return console.makefile("rb").read()
+
+
+def test_an_enable_password_guards_all_that_changes_something(tmp_path):
+    attempt = b"write file %s/copy.cfg\rshow running-config\rshow links\r" % bytes(tmp_path)
+    with Gateway(tmp_path, top="enable password sesame") as gateway:
+        printed = script(gateway, attempt + b"enable\rone\rtwo\rthree\r" + attempt)
+        assert printed.count(b"capture.pipe: ") == 2 and b"wonder" not in printed
+        assert not (tmp_path / "copy.cfg").exists()
+        assert b"wonder" in script(gateway, b"enable\rsesame\r" + attempt)
+        assert "enable password sesame\n" in (tmp_path / "copy.cfg").read_text()
+
+
+@pytest.mark.parametrize("top, warning, greeting", [
+    ("line vty\n login", "turns everybody away", b"password is not set"),
+    ("password sesame", "only with `login`", b"spirits-gw> "),
+    ("password 8 abcdef\nline vty\n login", "give it in clear", b"Password: "),
+], ids=["no password", "no login", "hidden"])
+def test_a_login_that_cannot_work_draws_a_warning(tmp_path, top, warning, greeting):
+    with Gateway(tmp_path, top=top) as gateway:
+        assert warning in gateway.log()
+        assert greeting in script(gateway, b"") and greeting in script(gateway, b"")
+
+
+def test_a_script_gets_its_output_and_a_posted_form_gets_nothing_run(tmp_path):
+    with Gateway(tmp_path) as gateway:
+        assert b"0 subscriptions" in script(gateway, b"show subscriptions\n")
+        with contextlib.suppress(OSError):
+            script(gateway, b"POST / HTTP/1.1\r\n\r\nenable\r\nwrite file %s/copy.cfg\r\n" % bytes(tmp_path))
+        assert gateway.console.run("who").count("vty[") == 1 and not (tmp_path / "copy.cfg").exists()
+
+
 def test_a_trace_ends_with_its_console_or_the_next_trace(tmp_path):
     with Gateway(tmp_path) as gateway:
         other = Console(gateway.address, gateway.console_port)
@@ -117,6 +156,46 @@ def test_the_console_changes_lists(tmp_path):
     with Gateway(tmp_path, "list sip:team@example.net\n member 2025550161") as gateway:
         assert gateway.console.configure("list sip:team@example.net", "member 2025550162", "no member 2025550161") == ""
         assert " list sip:team@example.net\n  member 2025550162\n" in gateway.console.run("show running-config")
+
+
+def test_users_and_lists_outlive_other_edits_and_a_refused_line_changes_nothing(tmp_path):
+    lines = "icw trigger TB 202* sip:a@127.0.0.1 user bob\nlist sip:team@example.net\n member 2025550161 name A B"
+    with Gateway(tmp_path, lines, ALICE + BOB) as gateway, Client(gateway, "bob", "two words") as bob:
+        gateway.console.configure("user bob", "password two words", "notify-login gw password x y", "exit",
+                                  "list sip:team@example.net", "member 2025550162", "member 2025550162")
+        before = gateway.console.run("show running-config")
+        assert before.count("member") == 2
+        for refused in (["no user bob"], ["user bob", "smime sign"], ["user bob", "smime certificate gone.pem"],
+                        ["sip min-expires 3600", "sip max-expires 5", "no sip min-expires"], ['sip realm a"b'],
+                        ["list sip:team@example.net", "no member 1"]):
+            assert gateway.console.configure(*refused).count("% ") == 1
+        assert gateway.console.configure("sip realm example.org", "sip t1 400", "no sip t1",
+                                         "sip realm example.net") == ""
+        assert gateway.console.run("show running-config") == before
+        bob.subscribe(WATCH)
+
+
+def test_the_gateway_serves_while_a_reload_waits_for_a_file(tmp_path):
+    os.mkfifo(tmp_path / "slow.csv")
+    with Gateway(tmp_path) as gateway, Client(gateway) as alice:
+        gateway.write_config("directory slow.csv")
+        gateway.console.socket.sendall(b"reload\r")
+        with open(tmp_path / "slow.csv", "w") as directory:
+            alice.subscribe(WATCH)
+            assert gateway.get("/healthz")[0] == 200 and "reloaded" not in gateway.log()
+            directory.write("001010000000001,2025550143\n")
+        assert "reloaded" in gateway.console.read_until(Console.PROMPT)
+        assert "1 mobiles listed" in gateway.log()
+
+
+def test_a_refused_reload_logs_no_password_and_no_whole_number(tmp_path):
+    with Gateway(tmp_path) as gateway:
+        for line, logged in (("pasword hunter2", "pasword ..."), ("Password=hunter2", "Password ..."),
+                             ("key hunter2", "key ..."), ("notify-login a hunter2", "notify-login ..."),
+                             ("allow 2025550143 cals", "allow xxxxxxx143 cals")):
+            gateway.write_config(users="user alice\n " + line)
+            assert f": {logged}: " in gateway.reload()
+        assert "hunter2" not in gateway.log()
 
 
 def test_sighup_applies_a_good_file_and_leaves_a_bad_one_alone(tmp_path):
@@ -174,6 +253,7 @@ def test_write_gives_a_file_that_loads_to_the_same_state(tmp_path):
         assert "restart" not in gateway.reload()
     with gateway:
         assert gateway.console.run("show running-config") == running
+    assert "\nlog stderr\n" in running
     assert "password two words" in running and "bob" not in running
     assert (tmp_path / "etc/gw.cfg.sav").read_text() == original
     assert stat.S_IMODE(gateway.config.stat().st_mode) == 0o640

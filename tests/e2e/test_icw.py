@@ -13,6 +13,7 @@ from harness.icw import ANNOUNCEMENT, CALLER, ELSEWHERE, VOICEMAIL, instructions
 from harness.net import own_address, wait_for
 from harness.sip import SPIRITS_TYPE, Client
 from harness.sipp import Sipp, send
+from harness.stp import Stp
 
 CARRIERS = ["inap", "cap", "win", "scp"]
 PORTS = {str(7000 + index): 20000 + 2 * index for index in range(12)}
@@ -326,3 +327,38 @@ def test_shutting_down_continues_the_call_and_cancels_the_invite(tmp_path):
             network.gateway.stop()
             assert instructions(switch) == instructions(scp) == ["continue"]
             assert phone.receive("CANCEL")["Call-ID"] != phone.receive("CANCEL")["Call-ID"]
+
+
+def test_a_phone_registers_and_is_asked_over_tls(tmp_path):
+    root = pki.Certificate(tmp_path, "root", authority=True)
+    address = own_address()
+    lines = (f"role scf\nsip listen tls {address} 5061\nsip require-tls\nsip tls ca {root.pem}\n"
+             f"icw media-port 7000 192.0.2.7 20000\n{root.issue('gateway', f'IP:{address}').lines('tls')}")
+    [line] = new_lines()
+    with (Stp(tmp_path) as stp, stp.gateway(tmp_path, lines, users=icw.USERS, address=address) as gateway,
+          Client((address, 5061), transport=pki.client_context(root)) as phone):
+        network = icw.Network(stp, gateway, address)
+        online(phone, line)
+        with network.call(line) as switch:
+            invite = phone.receive("INVITE")
+            assert invite.link is phone.link and invite["Via"].startswith("SIP/2.0/TLS")
+            phone.answer(invite, 200, {"Contact": phone.contact}, ANSWER_SDP.replace("[local_ip]", phone.address)
+                         .encode(), "application/sdp")
+            assert phone.receive("ACK").link is phone.link
+            assert instructions(switch) == ["route 7000"]
+        bye = phone.receive("BYE")
+        assert bye.link is phone.link
+        phone.answer(bye)
+
+        # Once its connection has gone, the phone is called at its Contact, and must prove that address.
+        with socket.create_server((phone.address, phone.port)) as listener:
+            listener.settimeout(20)
+            phone.hang_up()
+            with network.call(line) as switch:
+                context = pki.server_context(root.issue("phone", f"IP:{phone.address}"))
+                connection = listener.accept()[0]
+                connection.settimeout(20)
+                phone.streams[context.wrap_socket(connection, server_side=True)] = b""
+                phone.answer(phone.receive("INVITE"), 486)
+                assert phone.receive("ACK")["Via"].startswith("SIP/2.0/TLS")
+                assert instructions(switch) == ["release 17"]

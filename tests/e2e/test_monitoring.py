@@ -1,9 +1,12 @@
 """/healthz, /metrics, the alert rules and the dashboard."""
+import contextlib
 import fcntl
 import http.client
 import json
 import os
 import re
+import resource
+import signal
 import socket
 import ssl
 import subprocess
@@ -12,11 +15,12 @@ import pytest
 
 from harness import tree
 from harness.gateway import Gateway, run_daemon
-from harness.net import wait_for
+from harness.net import own_address, wait_for
 from harness.sip import Client, spirits_body
 from harness.stp import GATEWAY_CS7
 
 MONITORING = tree.SOURCE / "contrib/monitoring"
+CONNECTIONS = 4096
 
 
 def promtool(*args, **options):
@@ -45,7 +49,8 @@ def test_metrics_follow_the_traffic_and_name_no_number(tmp_path):
 
 @pytest.mark.once
 def test_a_link_that_is_down_shows_and_the_rules_and_dashboard_use_real_metrics(tmp_path):
-    with Gateway(tmp_path, "source sigtran 0\nsource capture capture.pipe", top=GATEWAY_CS7 % "{address}") as gateway:
+    lines = "source sigtran 0\nsource capture capture.pipe\nstate-file state.db"
+    with Gateway(tmp_path, lines, top=GATEWAY_CS7 % "{address}") as gateway:
         assert gateway.get("/healthz") == (503, "source sigtran 0 is down\n")
         assert gateway.metric("spirits_link_up") == 0
         promtool("check", "metrics", input=gateway.get("/metrics")[1])
@@ -77,6 +82,37 @@ def test_other_requests_are_refused_and_a_silent_client_holds_nobody_up(tmp_path
             response.read()
             assert response.status == status
         client.close()
+
+
+def connect(gateway, source):
+    return socket.create_connection((gateway.address, gateway.http_port), 20, (source, 0))
+
+
+def test_one_address_cannot_take_every_connection(tmp_path):
+    source = own_address()
+    with Gateway(tmp_path, "http limit address-connections 2") as gateway:
+        with connect(gateway, source), connect(gateway, source), connect(gateway, source) as third:
+            assert third.recv(1) == b""
+            assert gateway.get("/healthz")[0] == 200
+
+
+@pytest.mark.once
+def test_the_port_is_served_again_after_every_connection_has_gone_at_once(tmp_path):
+    most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    if most < 2 * CONNECTIONS:
+        pytest.skip("too few descriptors are allowed")
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
+    with Gateway(tmp_path) as gateway:
+        with contextlib.ExitStack() as stack:
+            stack.callback(gateway.process.send_signal, signal.SIGCONT)
+            source = own_address()
+            for count in range(1, CONNECTIONS + 1):
+                last = stack.enter_context(connect(gateway, source))
+                if count % 64 == 0:  # so as not to overrun a short listening queue
+                    last.sendall(b"HEAD /healthz HTTP/1.1\r\nHost: gw\r\n\r\n")
+                    assert last.recv(1000).startswith(b"HTTP/1.1 200")
+            gateway.process.send_signal(signal.SIGSTOP)
+        assert gateway.get("/healthz")[0] == 200
 
 
 def test_the_port_opens_only_when_asked_for_and_follows_the_configuration(tmp_path):
@@ -118,8 +154,9 @@ def test_sighup_brings_in_a_new_certificate(tmp_path):
         assert healthy(second)
 
 
-def test_a_log_that_nobody_reads_holds_nothing_up(tmp_path):
-    gateway = Gateway(tmp_path)
+@pytest.mark.parametrize("top", ["", "log stderr", "log stderr blocking-io"])
+def test_a_log_that_nobody_reads_holds_nothing_up(tmp_path, top):
+    gateway = Gateway(tmp_path, top=top)
     unread, log = os.pipe()
     fcntl.fcntl(log, fcntl.F_SETPIPE_SZ, 4096)
     gateway.process = subprocess.Popen([tree.SPIRITS_GW, "-c", gateway.config], stderr=log)
@@ -129,17 +166,31 @@ def test_a_log_that_nobody_reads_holds_nothing_up(tmp_path):
             for _ in range(60):
                 alice.subscribe(spirits_body(("TA", "2025550143")))
         assert gateway.metric("spirits_log_dropped_blocked_total") > 0
+        assert os.get_blocking(log), "whoever shares standard error would find it non-blocking"
     finally:
         gateway.kill()
         os.close(unread)
         os.close(log)
 
 
-def test_systemd_is_told_when_the_daemon_is_ready_and_when_it_stops(tmp_path):
+def test_a_log_file_has_the_last_line_before_the_exit(tmp_path):
+    with Gateway(tmp_path, top="log file {folder}/own.log\n logging filter all 1"):
+        pass
+    assert re.search(r"ready\n.*stopping\n", (tmp_path / "own.log").read_text(), re.S)
+
+
+def test_systemd_is_told_of_the_start_a_reload_and_the_stop_and_gets_signs_of_life(tmp_path):
     gateway = Gateway(tmp_path)
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
         systemd.settimeout(20)
         systemd.bind("\0" + gateway.address)
-        gateway.start(env={**os.environ, "NOTIFY_SOCKET": "@" + gateway.address})
+        environment = {**os.environ, "NOTIFY_SOCKET": "@" + gateway.address}
+        gateway.start(env=environment)
+        gateway.reload()
         gateway.stop()
-        assert [systemd.recv(100), systemd.recv(100)] == [b"READY=1", b"STOPPING=1"]
+        assert [systemd.recv(100).split()[0] for _ in range(4)] == [b"READY=1", b"RELOADING=1", b"READY=1",
+                                                                    b"STOPPING=1"]
+        gateway.start(env={**environment, "WATCHDOG_USEC": "100000"})
+        told = [systemd.recv(100) for _ in range(3)]
+    gateway.stop()
+    assert told == [b"READY=1", b"WATCHDOG=1", b"WATCHDOG=1"]

@@ -29,3 +29,10 @@ def test_output_that_cannot_be_written_is_a_failure():
         done = subprocess.run([tree.SPIRITS, "decode", tree.shared("captures/camel.pcap")], stdout=full,
                               stderr=subprocess.PIPE, timeout=60)
     assert done.returncode == 1 and b"cannot write" in done.stderr
+
+
+def test_passwd_reads_a_file_as_windows_saves_it(tmp_path):
+    expected = tree.spirits("passwd", "bob", "example.net", input="s\u00e9same".encode()).stdout
+    for encoding in ("utf-8-sig", "utf-16", "utf-16-be"):
+        (tmp_path / "secret").write_bytes("s\u00e9same\r\nmore\r\n".encode(encoding))
+        assert tree.spirits("passwd", "-p", tmp_path / "secret", "bob", "example.net").stdout == expected

@@ -13,7 +13,7 @@ import pytest
 
 from harness import icw, pki, tree
 from harness.browser import Browser
-from harness.gateway import Gateway
+from harness.gateway import Gateway, run_daemon
 from harness.icw import CALLER, ELSEWHERE, VOICEMAIL, Page, instructions, new_lines, online
 from harness.net import wait_for
 from harness.sip import Client
@@ -94,6 +94,17 @@ def test_users_see_only_their_own_lines(network):
         for name in ("decide", "settings", "clear-log"):
             assert bob.post(name, line=line, action="reject", default={"action": "reject"}, rules=[]).status == 403
         assert bob.post("logout").status == 200 and bob.get("/api/account").status == 401
+
+
+def test_a_line_that_json_cannot_repeat_is_refused(page):
+    assert page.get("/api/events?lines=tel:2025550143;x=%FF").status == 400
+
+
+def test_a_page_in_clear_beyond_loopback_draws_a_warning(tmp_path):
+    """The address is not this machine's, so the daemon gets no further than its warnings."""
+    for lines, warns in (("", True), ("no icw web-page", False)):
+        gateway = Gateway(tmp_path, "http listen 192.0.2.1 8080\n" + lines)
+        assert ("passwords in clear" in run_daemon("-c", gateway.config, status=1).stderr) == warns
 
 
 def test_cross_site_requests_are_refused(page):

@@ -195,6 +195,16 @@ TEST(the_throttle_runs_from_when_an_update_is_sent)
 	assert_silence();
 }
 
+TEST(nothing_is_sent_unchecked_before_the_recheck_has_come_round)
+{
+	rig_start();
+	subscribed(600, REG);
+	grants_revoke(rig.alice->allow, &(struct number){ "202555" }, true, RIGHT_MOBILITY);
+	notifier_reconfigure(rig.notifier, &rig.config);
+	rig_event(EVENT_REG, RIG_LINE, 0);
+	assert_contains(accept_notify("terminated;reason=rejected"), "Content-Length: 0\r\n");
+}
+
 TEST(losing_a_right_ends_it_and_withholds_its_queue)
 {
 	const char *first;
@@ -502,6 +512,7 @@ int main(void)
 		RIG_TEST(one_that_falls_behind_gets_its_backlog_and_then_the_reason),
 		RIG_TEST(location_updates_are_throttled_for_each_subscription),
 		RIG_TEST(the_throttle_runs_from_when_an_update_is_sent),
+		RIG_TEST(nothing_is_sent_unchecked_before_the_recheck_has_come_round),
 		RIG_TEST(losing_a_right_ends_it_and_withholds_its_queue),
 		RIG_TEST(it_is_pending_until_the_hlr_agrees),
 		RIG_TEST(a_refusal_by_the_hlr_ends_it_with_a_reason),

@@ -57,6 +57,34 @@ TEST(a_lookup_keeps_its_entries_as_it_grows)
 	lookup_free(&lookup);
 }
 
+static struct {
+	struct lookup lookup;
+	struct lookup_entry entries[8 * COUNT];
+	unsigned int visits[8 * COUNT];
+	size_t added;
+} walked;
+
+static void add_more(void)
+{
+	for (size_t i = 0; i < COUNT && walked.added < 8 * (size_t)COUNT; i++)
+		lookup_add(&walked.lookup, &walked.entries[walked.added++], next_random());
+}
+
+static void count_visit(struct lookup_entry *entry, void *priv)
+{
+	((unsigned int *)priv)[entry - walked.entries]++;
+}
+
+TEST(a_paced_walk_visits_each_entry_once_though_the_table_grows)
+{
+	add_more();
+	lookup_walk_paced(&walked.lookup, count_visit, walked.visits, add_more);
+	assert_int_equal(walked.added, 8 * COUNT);
+	for (size_t i = 0; i < walked.added; i++)
+		assert_in_range(walked.visits[i], i < COUNT, 1);
+	lookup_free(&walked.lookup);
+}
+
 TEST(records_keep_their_released_form)
 {
 	struct text record = { 0 };
@@ -134,6 +162,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(deadlines_come_in_order_however_they_are_moved),
 		cmocka_unit_test(a_lookup_keeps_its_entries_as_it_grows),
+		cmocka_unit_test(a_paced_walk_visits_each_entry_once_though_the_table_grows),
 		cmocka_unit_test(records_keep_their_released_form),
 		cmocka_unit_test(outside_text_stays_text),
 		cmocka_unit_test(faulty_xml_is_refused_for_its_first_fault),
