@@ -52,6 +52,26 @@ static void stderr_output(__attribute__((unused)) struct log_target *target, __a
 		rate_ctr_inc(dropped);
 }
 
+static void set_format(struct log_target *target, bool with_time)
+{
+	log_set_use_color(target, 0);
+	log_set_print_filename2(target, LOG_FILENAME_NONE);
+	log_set_print_category_hex(target, 0);
+	log_set_print_category(target, 1);
+	log_set_print_level(target, 1);
+	log_set_print_extended_timestamp(target, with_time);
+}
+
+/* The library leaves out these two where they are off, which is its default but not ours. */
+static void print_format(struct vty *vty, __attribute__((unused)) const struct log_info *info,
+			 const struct log_target *target)
+{
+	if (!target->print_level)
+		vty_out(vty, " logging print level 0%s", VTY_NEWLINE);
+	if (!target->print_ext_timestamp)
+		vty_out(vty, " logging print extended-timestamp 0%s", VTY_NEWLINE);
+}
+
 static struct log_file *file_of(const struct log_target *target)
 {
 	struct log_file *file;
@@ -89,6 +109,7 @@ static void file_adopt(struct log_target *target)
 		file->target = target;
 		llist_add_tail(&file->entry, &files);
 		talloc_set_destructor(file, file_destroy);
+		set_format(target, true);
 	}
 	if (!target->tgt_file.wqueue) {
 		TALLOC_FREE(file->journal);
@@ -191,11 +212,8 @@ void log_targets_init(void *ctx)
 	dropped = rate_ctr_group_get_ctr(counters_create(ctx, &counter_group), 0);
 	atexit(close_files);
 	osmo_stderr_target->output = stderr_output;
-	log_set_use_color(osmo_stderr_target, 0);
-	log_set_print_filename2(osmo_stderr_target, LOG_FILENAME_NONE);
-	log_set_print_category_hex(osmo_stderr_target, 0);
-	log_set_print_category(osmo_stderr_target, 1);
-	log_set_print_level(osmo_stderr_target, 1);
 	/* The journal stamps each line itself. */
-	log_set_print_extended_timestamp(osmo_stderr_target, !getenv("JOURNAL_STREAM"));
+	set_format(osmo_stderr_target, !getenv("JOURNAL_STREAM"));
+	/* log_init() does not copy this from ours. */
+	osmo_log_info->save_fn = print_format;
 }

@@ -247,6 +247,8 @@ def test_write_gives_a_file_that_loads_to_the_same_state(tmp_path):
     original = gateway.config.read_text()
     with gateway:
         gateway.console.configure("user carol", "password two words", "route-to 303*", "exit", "no user bob")
+        gateway.console.run("configure terminal", "log stderr", "logging print level 0",
+                            "logging print extended-timestamp 0", "end")
         running = gateway.console.run("show running-config")
         assert "saved" in gateway.console.run("write")
         gateway.console.run(f"write file {tmp_path}/copy.cfg")

@@ -176,7 +176,7 @@ def test_a_log_that_nobody_reads_holds_nothing_up(tmp_path, top):
 def test_a_log_file_has_the_last_line_before_the_exit(tmp_path):
     with Gateway(tmp_path, top="log file {folder}/own.log\n logging filter all 1"):
         pass
-    assert re.search(r"ready\n.*stopping\n", (tmp_path / "own.log").read_text(), re.S)
+    assert re.search(r"^\d+ DGW NOTICE stopping$", (tmp_path / "own.log").read_text(), re.M)
 
 
 def test_systemd_is_told_of_the_start_a_reload_and_the_stop_and_gets_signs_of_life(tmp_path):
