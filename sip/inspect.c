@@ -9,38 +9,47 @@
 #include "sip/subscription/internal.h"
 #include "sip/util/memory.h"
 
-#define PAGE_SLACK 1024
-
 /* Enough to find a subscription again, which may end during a pause. */
 struct mention {
 	int64_t id;
 	uint64_t dialog_hash;
 };
 
-/* The oldest `wanted` of those that match, found without sorting them all. */
+/* The oldest `wanted` of those that match, in a heap with the youngest on top: that end of it is the page. */
 struct page {
 	const char *user;
 	size_t wanted;
 	size_t matches;
-	int64_t too_young;
 	struct mention *found;
 	size_t count;
 	size_t room;
 };
 
-static int by_age(const void *a, const void *b)
+static void page_push(struct page *page, struct mention added)
 {
-	return OSMO_CMP(((const struct mention *)a)->id, ((const struct mention *)b)->id);
+	size_t place = page->count;
+
+	MAKE_ROOM(page->found, page->count, page->room);
+	for (; place && page->found[(place - 1) / 2].id < added.id; place = (place - 1) / 2)
+		page->found[place] = page->found[(place - 1) / 2];
+	page->found[place] = added;
+	page->count++;
 }
 
-static void page_trim(struct page *page)
+/* Leaves the youngest just behind the heap. */
+static void page_pop(struct page *page)
 {
-	if (page->count)
-		qsort(page->found, page->count, sizeof(*page->found), by_age);
-	if (page->count > page->wanted) {
-		page->too_young = page->found[page->wanted].id;
-		page->count = page->wanted;
+	const struct mention youngest = page->found[0], moved = page->found[--page->count];
+	size_t place = 0;
+
+	for (size_t child = 1; child < page->count; place = child, child = 2 * place + 1) {
+		child += child + 1 < page->count && page->found[child + 1].id > page->found[child].id;
+		if (page->found[child].id < moved.id)
+			break;
+		page->found[place] = page->found[child];
 	}
+	page->found[place] = moved;
+	page->found[page->count] = youngest;
 }
 
 static void consider(struct subscription *subscription, void *priv)
@@ -51,12 +60,10 @@ static void consider(struct subscription *subscription, void *priv)
 	    (page->user && strcmp(page->user, subscription_user(subscription)) != 0))
 		return;
 	page->matches++;
-	if (subscription->id >= page->too_young)
-		return;
-	MAKE_ROOM(page->found, page->count, page->room);
-	page->found[page->count++] = (struct mention){ subscription->id, subscription->entry.hash };
-	if (page->count > PAGE_SLACK && page->count / 2 > page->wanted)
-		page_trim(page);
+	if (page->count && page->count == page->wanted && subscription->id < page->found[0].id)
+		page_pop(page);
+	if (page->count < page->wanted)
+		page_push(page, (struct mention){ subscription->id, subscription->entry.hash });
 }
 
 static void consider_watcher(void *priv, struct subscription *subscription, const struct watch *watch)
@@ -105,8 +112,9 @@ static const struct subscription *find_again(const struct notifier *notifier, co
 size_t notifier_list(struct notifier *notifier, const struct subscription_query *query,
 		     void (*each)(void *priv, const struct subscription_info *info), void *priv)
 {
-	struct page page = { .user = query->user, .too_young = INT64_MAX };
+	struct page page = { .user = query->user };
 	struct number line;
+	size_t end;
 
 	if (__builtin_add_overflow(query->skip, query->limit, &page.wanted))
 		page.wanted = SIZE_MAX;
@@ -116,8 +124,9 @@ size_t notifier_list(struct notifier *notifier, const struct subscription_query 
 	} else if (!query->user || subscription_table_has_user(&notifier->table, query->user)) {
 		subscription_table_walk_paced(&notifier->table, consider, &page, notifier->config.pause);
 	}
-	page_trim(&page);
-	for (size_t i = query->skip; i < page.count; i++) {
+	for (end = page.count; page.count > query->skip;)
+		page_pop(&page);
+	for (size_t i = query->skip; i < end; i++) {
 		const struct subscription *subscription = find_again(notifier, &page.found[i]);
 
 		if (subscription)

@@ -134,7 +134,8 @@ def test_a_trace_ends_with_its_console_or_the_next_trace(tmp_path):
 def test_subscriptions_are_paged_and_can_be_ended(tmp_path):
     with Gateway(tmp_path) as gateway, Client(gateway) as alice:
         subscriptions = [alice.subscribe(spirits_body(("TA", f"20255501{n:02}"))) for n in range(52)]
-        assert gateway.console.run("show subscriptions").count("watches") == 50
+        first = re.findall(r"watches (\d+)", gateway.console.run("show subscriptions"))
+        assert first == [f"20255501{n:02}" for n in range(50)]
         page = gateway.console.run("show subscriptions page 2")
         assert re.findall(r"watches (\d+)", page) == ["2025550150", "2025550151"]
         assert page.endswith("52 subscriptions, page 2 of 2\n")

@@ -56,11 +56,14 @@ static const char *edit_in_place(void *ctx, const struct typed *opener, const st
 	cause = cause ?: apply(&line, command);
 	if (section->edited)
 		section->edited(&line);
-	/* Every command outside a user's block starts with the user's name. */
-	if (!cause)
-		owner.apply(owner.priv, line.config,
-			    section == &config_users_section ? (opener ?: command)->argv[0] : NULL);
-	return cause;
+	if (cause)
+		return cause;
+	/* A command outside a user's block starts with the user's name. Opening the block changes nobody's rights. */
+	if (section != &config_users_section)
+		owner.apply(owner.priv, line.config, NULL);
+	else if (command->rule->command->opens != BLOCK_USER)
+		owner.apply(owner.priv, line.config, (opener ?: command)->argv[0]);
+	return NULL;
 }
 
 static bool copy_section(struct config *fresh, const struct config *running, const struct config_section *section,
