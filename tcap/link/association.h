@@ -76,3 +76,8 @@ void manager_attach(struct association *association);
 void manager_detach(struct association *association);
 /* After the library has handled the socket: IPA's state machine does not tell its manager that it is active. */
 void manager_poll(struct association *association);
+/* Gives the library's state machine the event of this name. */
+void manager_dispatch(const struct association *association, const char *event);
+
+/* For what the library takes to be of another protocol. */
+osmo_ss7_asp_rx_unknown_cb unlabelled_receive;

@@ -9,9 +9,15 @@
 #include <osmocom/core/msgb.h>
 
 #include "tcap/link/mtp.h"
+#include "tcap/sccp/decode.h"
 
+#define M3UA_HEADER 8
+#define M3UA_KIND_AT 2	      /* the class, then the type */
 #define M3UA_DATA_OVERHEAD 32 /* with a routing context */
 #define M3UA_DATA_MAX (SCCP_DATA_MAX + 512)
+
+/* The value, which is empty if there is no whole one. */
+struct sccp_part m3ua_parameter(struct sccp_part parameters, uint16_t tag);
 
 /* Returns the length. A routing context of 0 is left out. */
 size_t m3ua_data_encode(uint8_t *out, const struct mtp_message *message, uint32_t routing_context,

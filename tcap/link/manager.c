@@ -33,7 +33,7 @@ static const struct osmo_stat_item_group_desc gauge_group = {
 static const char no_connection[] = "cannot connect";
 
 /* The state machine's events are not in the installed headers, but their names are exported with it. */
-static void request(const struct association *association, const char *event)
+void manager_dispatch(const struct association *association, const char *event)
 {
 	struct osmo_fsm_inst *fi = association->asp->fi;
 
@@ -72,10 +72,10 @@ static void enter(struct association *association, enum association_phase phase,
 static void greet(struct association *association)
 {
 	if (!is_in_state(association, "ASP_DOWN"))
-		request(association, "SCTP-COMM_DOWN.ind");
+		manager_dispatch(association, "SCTP-COMM_DOWN.ind");
 	enter(association, PHASE_GREETING, GREETING_WAIT);
 	if (is_in_state(association, "ASP_DOWN"))
-		request(association, "M-ASP_UP.req");
+		manager_dispatch(association, "M-ASP_UP.req");
 }
 
 static void activate(struct association *association)
@@ -84,7 +84,7 @@ static void activate(struct association *association)
 
 	association->traffic_mode = as && as->cfg.mode_set_by_vty ? osmo_ss7_tmode_to_xua(as->cfg.mode) : 0;
 	enter(association, PHASE_ACTIVATING, GREETING_WAIT);
-	request(association, "M-ASP_ACTIVE.req");
+	manager_dispatch(association, "M-ASP_ACTIVE.req");
 }
 
 static void register_key(struct association *association, const struct osmo_ss7_as *as)
@@ -119,7 +119,7 @@ static void on_notify(struct association *association, const struct osmo_xlm_pri
 	    association->phase == PHASE_ACTIVE) {
 		enter(association, PHASE_STANDBY, 0);
 		set_fault(association, "standing by, since another ASP has taken over");
-		request(association, "M-ASP_INACTIVE.req");
+		manager_dispatch(association, "M-ASP_INACTIVE.req");
 	} else if (state_change && association->phase == PHASE_AWAITING_NOTIFY) {
 		activate(association);
 	} else if (state_change && association->phase == PHASE_STANDBY && notify->status_info != M3UA_NOTIFY_I_AS_ACT) {

@@ -169,6 +169,7 @@ struct mtp *mtp_open(void *ctx, unsigned int instance, const struct mtp_user *us
 	talloc_set_destructor(mtp, mtp_destroy);
 	osmo_ss7_user_unregister(ss7, MTP_SI_SCCP, NULL);
 	osmo_ss7_user_register(ss7, MTP_SI_SCCP, &mtp->ss7_user);
+	osmo_ss7_register_rx_unknown_cb(unlabelled_receive);
 	llist_for_each_entry(asp, &ss7->asp_list, list) {
 		complete_as(asp);
 		association_start(mtp, asp);

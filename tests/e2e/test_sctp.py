@@ -1,4 +1,5 @@
 """M3UA over real SCTP, through osmo-stp. Where the kernel has no SCTP, this file runs itself in a QEMU guest."""
+import contextlib
 import re
 import socket
 import struct
@@ -43,9 +44,12 @@ ANSI = {"format": "8 8 8", "mask": "255.255.255", "stp": "9.9.9", "gateway": "20
 
 # RFC 4666: classes and types, tags, and values.
 ERROR, NOTIFY, ASP_UP, ASP_UP_ACK, REGISTER = (0, 0), (0, 1), (3, 1), (3, 4), (9, 1)
-ASP_ACTIVE, ASP_INACTIVE, ASP_ACTIVE_ACK = (4, 1), (4, 2), (4, 3)
+ASP_ACTIVE, ASP_INACTIVE, ASP_ACTIVE_ACK, ASP_INACTIVE_ACK = (4, 1), (4, 2), (4, 3), (4, 4)
+ASP_DOWN_ACK, BEAT, BEAT_ACK, REGISTERED = (3, 5), (3, 3), (3, 6), (9, 2)
 ROUTING_CONTEXT, TRAFFIC_MODE, ERROR_CODE, STATUS = 0x06, 0x0b, 0x0c, 0x0d
-OVERRIDE, ALTERNATE_ASP_ACTIVE = 1, 0x20002
+BEAT_DATA, REGISTRATION_RESULT, REGISTRATION_STATUS = 0x09, 0x208, 0x212
+M3UA_PPID = 3
+OVERRIDE, AS_PENDING, ALTERNATE_ASP_ACTIVE = 1, 0x10004, 0x20002
 UNSUPPORTED_CLASS, INVALID_ROUTING_CONTEXT, NO_CONFIGURED_AS = 0x03, 0x19, 0x1a
 
 
@@ -77,10 +81,22 @@ def message(kind, *numbers):
     return wire.sigtran(kind[0], b"".join(parameters), kind[1])
 
 
-def send_m3ua(connection, octets):
-    """On stream 0, with M3UA's protocol identifier."""
-    information = struct.pack("=8x4s20x", (3).to_bytes(4, "big"))
+def send_m3ua(connection, octets, protocol=M3UA_PPID):
+    """On stream 0."""
+    information = struct.pack("=8x4s20x", protocol.to_bytes(4, "big"))
     connection.sendmsg([octets], [(socket.IPPROTO_SCTP, 1, information)])
+
+
+@contextlib.contextmanager
+def played_stp(address, gateway):
+    """Starts the gateway, and gives it with the STP's end of its association."""
+    with socket.socket(proto=socket.IPPROTO_SCTP) as listener:
+        listener.bind((address, 2905))
+        listener.listen()
+        listener.settimeout(60)
+        with gateway, listener.accept()[0] as stp:
+            stp.settimeout(60)
+            yield gateway, stp
 
 
 class TestWithSctp:
@@ -127,26 +143,21 @@ class TestWithSctp:
 
     def test_stp_that_knows_no_registration_and_sends_long_and_broken_data(self, tmp_path):
         network = Network(tmp_path, "loadshare")
-        with socket.socket(proto=socket.IPPROTO_SCTP) as listener:
-            listener.bind((network.stps[0].address, 2905))
-            listener.listen()
-            listener.settimeout(60)
-            with network.gateway() as gateway, listener.accept()[0] as stp:
-                stp.settimeout(60)
-                answers = {ASP_UP: message(ASP_UP_ACK), REGISTER: message(ERROR, (ERROR_CODE, UNSUPPORTED_CLASS)),
-                           ASP_ACTIVE: message(ASP_ACTIVE_ACK)}
-                while answers:
-                    if answer := answers.pop(tuple(stp.recv(1000)[2:4]), None):
-                        send_m3ua(stp, answer)
-                wait_links(gateway, 1)
-                send_m3ua(stp, wire.sigtran(1, wire.parameter(0x210, b"short")))
-                send_m3ua(stp, wire.m3ua(bytes(10000)))
-                for size in *range(1900, 1980, 8), 3800:  # the library aborts on some of these
-                    send_m3ua(stp, wire.m3ua(wire.sccp(wire.LUDT, wire.initial_dp(size, padding=size))))
-                    while (answer := stp.recv(1000))[2] != 1:
-                        pass
-                    assert wire.ber(0x49, size.to_bytes(4, "big")) in answer
-                assert gateway.metric("spirits_link_dropped_malformed_total") == 2
+        with played_stp(network.stps[0].address, network.gateway()) as (gateway, stp):
+            answers = {ASP_UP: message(ASP_UP_ACK), REGISTER: message(ERROR, (ERROR_CODE, UNSUPPORTED_CLASS)),
+                       ASP_ACTIVE: message(ASP_ACTIVE_ACK)}
+            while answers:
+                if answer := answers.pop(tuple(stp.recv(1000)[2:4]), None):
+                    send_m3ua(stp, answer)
+            wait_links(gateway, 1)
+            send_m3ua(stp, wire.sigtran(1, wire.parameter(0x210, b"short")))
+            send_m3ua(stp, wire.m3ua(bytes(10000)))
+            for size in *range(1900, 1980, 8), 3800:  # the library aborts on some of these
+                send_m3ua(stp, wire.m3ua(wire.sccp(wire.LUDT, wire.initial_dp(size, padding=size))))
+                while (answer := stp.recv(1000))[2] != 1:
+                    pass
+                assert wire.ber(0x49, size.to_bytes(4, "big")) in answer
+            assert gateway.metric("spirits_link_dropped_malformed_total") == 2
 
     def test_stp_that_has_no_routing_contexts_activates_us_and_lets_us_stand_by(self, tmp_path):
         address = own_address()
@@ -161,22 +172,43 @@ class TestWithSctp:
                 assert wire.parameter(ROUTING_CONTEXT, bytes(4)) in request
                 send(ERROR, (ERROR_CODE, error))
 
-        with socket.socket(proto=socket.IPPROTO_SCTP) as listener:
-            listener.bind((address, 2905))
-            listener.listen()
-            listener.settimeout(60)
-            with Gateway(tmp_path, "source sigtran 0", top=cs7) as gateway, listener.accept()[0] as stp:
-                stp.settimeout(60)
-                stp.recv(1000)
-                send(ASP_UP_ACK)
-                while tuple(stp.recv(1000)[2:4]) != ASP_ACTIVE:
-                    pass
-                send(ERROR, (ERROR_CODE, NO_CONFIGURED_AS))
-                refuse_until(message(ASP_ACTIVE, (TRAFFIC_MODE, OVERRIDE)), NO_CONFIGURED_AS)
-                send(ASP_ACTIVE_ACK)
-                wait_links(gateway, 1)
-                send(NOTIFY, (STATUS, ALTERNATE_ASP_ACTIVE))
-                refuse_until(message(ASP_INACTIVE), INVALID_ROUTING_CONTEXT)
+        with played_stp(address, Gateway(tmp_path, "source sigtran 0", top=cs7)) as (gateway, stp):
+            stp.recv(1000)
+            send(ASP_UP_ACK)
+            while tuple(stp.recv(1000)[2:4]) != ASP_ACTIVE:
+                pass
+            send(ERROR, (ERROR_CODE, NO_CONFIGURED_AS))
+            refuse_until(message(ASP_ACTIVE, (TRAFFIC_MODE, OVERRIDE)), NO_CONFIGURED_AS)
+            send(ASP_ACTIVE_ACK)
+            wait_links(gateway, 1)
+            send(NOTIFY, (STATUS, ALTERNATE_ASP_ACTIVE))
+            refuse_until(message(ASP_INACTIVE), INVALID_ROUTING_CONTEXT)
+
+    def test_stp_that_leaves_the_protocol_identifier_at_zero(self, tmp_path):
+        network = Network(tmp_path, "override")
+
+        def answer(kind, octets):
+            while tuple((request := stp.recv(1000))[2:4]) != kind:
+                pass
+            send_m3ua(stp, octets, protocol=0)
+            return request
+
+        with played_stp(network.stps[0].address, network.gateway()) as (gateway, stp):
+            answer(ASP_UP, message(ASP_UP_ACK))
+            result = message(REGISTERED, (REGISTRATION_STATUS, 0), (ROUTING_CONTEXT, 9))[8:]
+            answer(REGISTER, wire.sigtran(9, wire.parameter(REGISTRATION_RESULT, result), 2))
+            activation = answer(ASP_ACTIVE, message(ASP_ACTIVE_ACK))
+            assert activation == message(ASP_ACTIVE, (TRAFFIC_MODE, OVERRIDE), (ROUTING_CONTEXT, 9))
+            wait_links(gateway, 1)
+            send_m3ua(stp, message(BEAT, (BEAT_DATA, 77)), protocol=0)
+            beat_ack = answer(BEAT_ACK, message(NOTIFY, (STATUS, ALTERNATE_ASP_ACTIVE)))
+            assert beat_ack == message(BEAT_ACK, (BEAT_DATA, 77))
+            answer(ASP_INACTIVE, message(ASP_INACTIVE_ACK))
+            send_m3ua(stp, message(NOTIFY, (STATUS, AS_PENDING)), protocol=0)
+            answer(ASP_ACTIVE, message(ASP_ACTIVE_ACK))
+            wait_links(gateway, 1)
+            send_m3ua(stp, message(ASP_DOWN_ACK), protocol=0)
+            gateway.wait_log("the STP took this ASP down")
 
     def test_standby_gateway_takes_over_again(self, tmp_path):
         network = Network(tmp_path, "override")
@@ -195,5 +227,5 @@ class TestWithSctp:
 @pytest.mark.skipif(guest.kernel_has_sctp(), reason="this kernel has SCTP, so the tests ran on it")
 def test_in_guest(tmp_path):
     status, log = guest.run(tmp_path, [tree.SOURCE / "tests/run", "--assert=plain", "--tb=short", __file__])
-    expected = 9 if (tree.DATA / "captures").exists() else 8
+    expected = 10 if (tree.DATA / "captures").exists() else 9
     assert status == 0 and re.search(rf"^{expected} passed, 0 failed", log, re.M), log
