@@ -4,8 +4,8 @@
 #include <unistd.h>
 
 #include <osmocom/core/select.h>
+#include <osmocom/core/timer.h>
 
-#include "gw/gateway.h"
 #include "tcap/clock.h"
 
 #define GATHER_US 500
@@ -26,16 +26,32 @@ static void gather(struct wait *wait)
 		*wait = (struct wait){ .plain_turns = PLAIN_TURNS };
 }
 
+/* libosmocore rounds its time-out down to whole milliseconds, and would spin through what is left of the last. */
+static void sleep_until_imminent_timer(void)
+{
+	const struct timeval *left;
+
+	osmo_timers_prepare();
+	left = osmo_timers_nearest();
+	if (left && timerisset(left) && osmo_timers_nearest_ms() == 0)
+		usleep(left->tv_usec);
+}
+
+static void block(struct wait *wait)
+{
+	if (!osmo_select_main_ctx(0))
+		sleep_until_imminent_timer();
+	else if (wait->plain_turns)
+		wait->plain_turns--;
+	else
+		wait->step = WAIT_DRAIN;
+}
+
 void wait_and_dispatch(struct wait *wait)
 {
 	switch (wait->step) {
 	case WAIT_BLOCK:
-		if (!osmo_select_main_ctx(0))
-			break;
-		if (wait->plain_turns)
-			wait->plain_turns--;
-		else
-			wait->step = WAIT_DRAIN;
+		block(wait);
 		break;
 	case WAIT_DRAIN:
 		wait->step = osmo_select_main_ctx(1) ? WAIT_DRAIN : WAIT_GATHER;

@@ -2,9 +2,12 @@
 #include "gw/part/signalling.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
 
+#include <osmocom/core/select.h>
 #include <osmocom/core/talloc.h>
-#include <osmocom/core/timer.h>
 
 #include "gw/console/trace.h"
 #include "gw/source/source.h"
@@ -19,7 +22,7 @@
 
 struct signalling {
 	struct gateway *gateway;
-	struct osmo_timer_list tick;
+	struct osmo_fd tick; /* a timerfd: libosmocore's own timers take two wake-ups each (gw/wait.c) */
 	int64_t skew;
 	int64_t asked; /* when the message being mapped came in; 0 once it is answered */
 	int64_t problem_period_end;
@@ -124,12 +127,21 @@ static void on_send(void *priv, const struct sccp_unitdata *unitdata)
 	signalling->asked = 0;
 }
 
-static void on_tick(void *priv)
+static int on_tick(struct osmo_fd *tick, __attribute__((unused)) unsigned int what)
 {
-	struct signalling *signalling = priv;
+	struct signalling *signalling = tick->data;
+	uint64_t ticks;
 
-	mapper_tick(signalling->gateway->mapper, signalling_now(signalling));
-	osmo_timer_schedule(&signalling->tick, 0, MAPPER_TICK);
+	if (read(tick->fd, &ticks, sizeof(ticks)) > 0)
+		mapper_tick(signalling->gateway->mapper, signalling_now(signalling));
+	return 0;
+}
+
+static bool start_ticking(struct signalling *signalling)
+{
+	signalling->tick.fd = -1;
+	return osmo_timerfd_setup(&signalling->tick, on_tick, signalling) == 0 &&
+	       osmo_timerfd_schedule(&signalling->tick, NULL, &(struct timespec){ .tv_nsec = MAPPER_TICK * 1000 }) == 0;
 }
 
 static void fill_config(struct mapper_config *mapper, const struct gateway *gateway)
@@ -166,6 +178,8 @@ static int start(struct gateway *gateway)
 	};
 	struct mapper_config config;
 
+	if (!start_ticking(signalling))
+		return gateway_fail(gateway, EXIT_FAILURE, 0, "cannot make a timer: %m");
 	if (gateway->config->signalling.scf && !config_has_link(&gateway->config->signalling))
 		LOGP(DSS7, LOGL_NOTICE, "warning: `role scf` answers only on a `source sigtran`, and there is none\n");
 	fill_config(&config, gateway);
@@ -174,8 +188,6 @@ static int start(struct gateway *gateway)
 	signalling->gateway = gateway;
 	gateway->signalling = signalling;
 	gateway->mapper = mapper_create(signalling, &config, &hooks);
-	osmo_timer_setup(&signalling->tick, on_tick, signalling);
-	osmo_timer_schedule(&signalling->tick, 0, MAPPER_TICK);
 	return 0;
 }
 
@@ -194,7 +206,7 @@ static void drain(struct gateway *gateway)
 
 static void stop(struct gateway *gateway)
 {
-	osmo_timer_del(&gateway->signalling->tick);
+	osmo_fd_close(&gateway->signalling->tick);
 	TALLOC_FREE(gateway->signalling);
 	gateway->mapper = NULL;
 }
