@@ -10,6 +10,7 @@
 #include <libxml/SAX2.h>
 #include <libxml/chvalid.h>
 #include <libxml/parser.h>
+#include <libxml/parserInternals.h>
 
 #define OPTIONS (XML_PARSE_NONET | XML_PARSE_NOERROR | XML_PARSE_NOWARNING | XML_PARSE_NOCDATA | XML_PARSE_COMPACT)
 /* The parser's dictionary of names only grows, and outsiders choose the names. */
@@ -17,6 +18,7 @@
 /* On one element: libxml2 takes the square of their number. */
 #define ATTRIBUTES_MOST 256
 #define ENCODING_SIZE sizeof("ISO-8859-16")
+#define SHORT_DOCUMENT 2048
 
 static void refuse_doctype(void *ctx, const xmlChar *name, const xmlChar *public_id, const xmlChar *system_id)
 {
@@ -120,6 +122,19 @@ static size_t preamble_len(const unsigned char *data, size_t len, const char *en
 	return skip;
 }
 
+/* Within a chunk of the end, libxml2 2.9 looks for more input at every step, which is 40% of a short document's cost.
+ * White space after the root element keeps the end away. */
+static xmlDoc *parse(xmlParserCtxt *parser, const char *data, size_t len, const char *encoding)
+{
+	const int options = OPTIONS | (encoding ? XML_PARSE_IGNORE_ENC : 0);
+	char padded[SHORT_DOCUMENT + INPUT_CHUNK];
+
+	if (encoding || !len || len > SHORT_DOCUMENT)
+		return xmlCtxtReadMemory(parser, data, (int)len, NULL, encoding, options);
+	memset(mempcpy(padded, data, len), ' ', INPUT_CHUNK);
+	return xmlCtxtReadMemory(parser, padded, (int)len + INPUT_CHUNK, NULL, NULL, options);
+}
+
 xmlDoc *xml_read(const void *data, size_t len, const char *charset, char why[XML_WHY_SIZE])
 {
 	xmlParserCtxt *parser = shared_parser();
@@ -133,8 +148,7 @@ xmlDoc *xml_read(const void *data, size_t len, const char *charset, char why[XML
 	/* The parser keeps this option from one document to the next. */
 	parser->options &= ~XML_PARSE_IGNORE_ENC;
 	if (len < INT_MAX)
-		doc = xmlCtxtReadMemory(parser, (const char *)data + skip, (int)(len - skip), NULL, encoding,
-					OPTIONS | (encoding ? XML_PARSE_IGNORE_ENC : 0));
+		doc = parse(parser, (const char *)data + skip, len - skip, encoding);
 	if (doc && !why[0] && xmlDocGetRootElement(doc))
 		return doc;
 	xmlFreeDoc(doc);
