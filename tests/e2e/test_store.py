@@ -132,6 +132,21 @@ def test_what_expired_or_lost_its_right_meanwhile_is_ended(tmp_path):
         assert gateway.start().metric("spirits_subscriptions") == 0
 
 
+def test_the_manuals_backup_of_a_running_gateway_can_be_restored(tmp_path):
+    with Gateway(tmp_path, STATE) as gateway, Client(gateway) as alice:
+        alice.subscribe(spirits_body(("TA", CALLER)))
+        database = sqlite3.connect(tmp_path / "state.db")
+        database.execute("VACUUM INTO ?", [str(tmp_path / "copy.db")])
+        database.close()
+        alice.subscribe(spirits_body(("TD", CALLER)))
+        gateway.kill()
+        for path in list(tmp_path.glob("state.db*")):
+            path.unlink()
+        (tmp_path / "copy.db").rename(tmp_path / "state.db")
+        gateway.start()
+        assert re.findall(r"\b(?:TA|TD)\b", gateway.console.run("show subscriptions")) == ["TA"]
+
+
 def test_mobiles_are_remembered(tmp_path):
     with Gateway(tmp_path, STATE) as gateway, Client(gateway) as alice:
         subscription = alice.subscribe(spirits_body(("REG", MOBILE), ("LUSV", MOBILE)))
