@@ -71,9 +71,9 @@ sqlite3_stmt *state_file_prepare(struct state_file *file, const char *sql, enum 
 	return statement;
 }
 
-static bool execute(struct state_file *file, const char *sql, const char *table)
+static bool execute(struct state_file *file, const char *sql, const char *word)
 {
-	char *text = sqlite3_mprintf(sql, table);
+	char *text = sqlite3_mprintf(sql, word);
 	int rc = sqlite3_exec(file->db, text, NULL, NULL, NULL);
 
 	sqlite3_free(text);
@@ -193,17 +193,19 @@ static bool contents_accept(struct state_file *file, const char *path, bool *is_
 	return false;
 }
 
+static bool schema_begin(struct state_file *file)
+{
+	return execute(file, "PRAGMA application_id = %s", OSMO_STRINGIFY_VAL(APPLICATION_ID)) &&
+	       execute(file, "PRAGMA user_version = %s", OSMO_STRINGIFY_VAL(STATE_FORMAT)) &&
+	       execute(file, "CREATE TABLE removals (serial INTEGER PRIMARY KEY, kind INTEGER, id INTEGER)", NULL);
+}
+
 /* Before the log is switched on, so that the header on disk bears our mark from the start. */
 static bool schema_complete(struct state_file *file, bool is_new)
 {
-	static const char mark[] = "PRAGMA application_id = " OSMO_STRINGIFY_VAL(
-		APPLICATION_ID) ";"
-				"PRAGMA user_version = " OSMO_STRINGIFY_VAL(
-					STATE_FORMAT) ";"
-						      "CREATE TABLE removals (serial INTEGER PRIMARY KEY, kind INTEGER, id INTEGER)";
 	static const char table[] = "CREATE TABLE IF NOT EXISTS %s"
 				    " (id INTEGER PRIMARY KEY, serial INTEGER, checksum INTEGER, data BLOB)";
-	bool ok = execute(file, "BEGIN", NULL) && (!is_new || execute(file, mark, NULL));
+	bool ok = execute(file, "BEGIN", NULL) && (!is_new || schema_begin(file));
 
 	for (enum store_kind kind = STORE_NOTIFIER; ok && kind < STORE_KIND_END; kind++)
 		ok = execute(file, table, tables[kind]);
@@ -227,6 +229,8 @@ bool state_file_open(struct state_file *file, const char *path)
 	char real[PATH_MAX]; /* SQLite reads :memory: and file: in its own way, and follows links */
 	bool is_new = false;
 
+	/* Its tally of memory takes a lock for each allocation. Only the first call in a process has an effect. */
+	sqlite3_config(SQLITE_CONFIG_MEMSTATUS, false);
 	*file = (struct state_file){ 0 };
 	if (!lock_take(file, path) || !header_check(file))
 		return false;

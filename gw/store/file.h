@@ -66,7 +66,7 @@ bool state_file_failed(struct state_file *file);
 bool records_check(struct state_file *file);
 bool records_prepare(struct state_file *file);
 bool records_load(struct state_file *file, enum store_kind kind, store_load_cb *each, void *priv);
-/* Both batches or neither. */
+/* Both batches or neither. If both are empty, it tells whether the file can be written. */
 bool records_commit(struct state_file *file, const struct batch *first, const struct batch *second);
 /* Deletes the rows of some removals: few enough that a commit can wait for it. Call again while to_sweep is not 0. */
 bool records_sweep(struct state_file *file);

@@ -157,6 +157,7 @@ static bool run(struct state_file *file, sqlite3_stmt *statement)
 	bool ok = sqlite3_step(statement) == SQLITE_DONE || state_file_failed(file);
 
 	sqlite3_reset(statement);
+	sqlite3_clear_bindings(statement); /* a blob is only lent */
 	return ok;
 }
 
@@ -190,8 +191,7 @@ static bool write_removal(struct state_file *file, const struct change *change)
 
 static bool write_batch(struct state_file *file, const struct batch *batch)
 {
-	batch_for_each(batch, change)
-	{
+	batch_for_each(batch, change) {
 		if (change->type == CHANGE_PUT && !write_put(file, change))
 			return false;
 		if (change->type == CHANGE_REMOVE && !write_removal(file, change))
@@ -200,10 +200,20 @@ static bool write_batch(struct state_file *file, const struct batch *batch)
 	return true;
 }
 
+/* An empty transaction would not touch the disk. This writes a page, and changes nothing. */
+static bool write_nothing(struct state_file *file)
+{
+	sqlite3_stmt *touch = state_file_prepare(file, "PRAGMA user_version = " OSMO_STRINGIFY_VAL(STATE_FORMAT), 0);
+
+	return touch && finish(file, touch, sqlite3_step(touch));
+}
+
 bool records_commit(struct state_file *file, const struct batch *first, const struct batch *second)
 {
 	size_t removals = file->removals.count;
 
+	if (!first->changes && !second->changes)
+		return write_nothing(file);
 	if (transaction_end(file, run(file, file->begin) && write_batch(file, first) && write_batch(file, second)))
 		return true;
 	file->removals.count = removals;

@@ -131,8 +131,9 @@ static int store_collect(struct osmo_fd *fd, __attribute__((unused)) unsigned in
 	llist_for_each_entry_safe(batch, next, &batches, list) {
 		self->queued -= batch->len;
 		store_note_outcome(self, batch);
-		batch_for_each(batch, change) if (change->done)
-			change->done(change->priv, batch->committed && change->type != CHANGE_REFUSED);
+		batch_for_each(batch, change)
+			if (change->done)
+				change->done(change->priv, batch->committed && change->type != CHANGE_REFUSED);
 		batch_free(batch);
 	}
 	osmo_stat_item_set(osmo_stat_item_group_get_item(self->gauges, 0), (int32_t)(self->queued + self->backlog));

@@ -9,10 +9,14 @@
 
 #include <osmocom/core/utils.h>
 
+#include "tcap/clock.h"
 #include "tcap/table.h"
 
-/* A commit costs as much as a hundred rows. So while awaited changes keep coming we gather them, up to a point. */
-#define GATHER_PAUSE (1500)
+/* A commit costs as much as a hundred rows. So awaited changes gather until they pause, in microseconds, or have waited
+ * for long enough. */
+#define PAUSE_AFTER_FEW 1500
+#define PAUSE_AFTER_MANY 300
+#define MANY 16
 #define GATHER_AWAITED (20 * MSEC)
 #define GATHER_UNAWAITED (100 * MSEC)
 
@@ -21,14 +25,6 @@
 #define SWEEP_INTERVAL MINUTE
 #define SWEEP_REMOVALS 250000
 #define NEVER INT64_MAX
-
-static int64_t clock_now(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * SECOND + now.tv_nsec / 1000;
-}
 
 /* Returns false once the deadline has passed. */
 static bool wait_until(struct writer *writer, int64_t deadline)
@@ -40,18 +36,21 @@ static bool wait_until(struct writer *writer, int64_t deadline)
 	return pthread_cond_clockwait(&writer->wake, &writer->lock, CLOCK_MONOTONIC, &until) != ETIMEDOUT;
 }
 
+/* When the awaited changes will have paused for long enough. */
+static int64_t pause_end(const struct writer *writer)
+{
+	return writer->last_awaited + (writer->incoming->awaited < MANY ? PAUSE_AFTER_FEW : PAUSE_AFTER_MANY);
+}
+
 static void gather(struct writer *writer)
 {
 	int64_t deadline = clock_now() + GATHER_UNAWAITED;
-	size_t seen = 0;
 
 	while (!writer->stopping && !writer->incoming->awaited && wait_until(writer, deadline))
 		continue;
 	deadline = clock_now() + GATHER_AWAITED;
-	while (!writer->stopping && writer->incoming->awaited > seen && clock_now() < deadline) {
-		seen = writer->incoming->awaited;
-		wait_until(writer, clock_now() + GATHER_PAUSE);
-	}
+	while (!writer->stopping && clock_now() < OSMO_MIN(deadline, pause_end(writer)))
+		wait_until(writer, OSMO_MIN(deadline, pause_end(writer)));
 }
 
 /* The next group of changes; an empty one if `deadline` comes first, or at the end. */
@@ -75,9 +74,9 @@ static struct batch *take_batch(struct writer *writer, int64_t deadline, bool *l
 /* A put whose owner is told of the failure is over. Everything else must still happen. */
 static void keep_for_retry(struct batch *backlog, const struct batch *batch)
 {
-	batch_for_each(batch,
-		       change) if (change->type == CHANGE_REMOVE || (change->type == CHANGE_PUT && !change->done))
-		batch_add(backlog, change, change->data);
+	batch_for_each(batch, change)
+		if (change->type == CHANGE_REMOVE || (change->type == CHANGE_PUT && !change->done))
+			batch_add(backlog, change, change->data);
 }
 
 static void commit(struct writer *writer, struct batch *batch, bool last)
@@ -89,6 +88,7 @@ static void commit(struct writer *writer, struct batch *batch, bool last)
 		writer->rest_until = batch->committed ? 0 : start + REST_FACTOR * (clock_now() - start);
 		writer->rest_until = OSMO_MIN(writer->rest_until, clock_now() + RETRY_INTERVAL);
 	}
+	writer->failing = !batch->committed;
 	if (!batch->committed) {
 		OSMO_STRLCPY_ARRAY(batch->fault, writer->file.fault);
 		keep_for_retry(writer->backlog, batch);
@@ -136,11 +136,11 @@ static void *writer_run(void *priv)
 	bool last = false;
 
 	while (!last) {
-		int64_t retry_at = writer->backlog->changes ? clock_now() + RETRY_INTERVAL : NEVER;
+		int64_t retry_at = writer->failing ? clock_now() + RETRY_INTERVAL : NEVER;
 		struct batch *batch = take_batch(writer, OSMO_MIN(retry_at, writer->sweep_at), &last);
 
 		pthread_mutex_lock(&writer->file_lock);
-		if (batch->changes || writer->backlog->changes) {
+		if (batch->changes || writer->failing) {
 			commit(writer, batch, last);
 			hand_back(writer, batch);
 		} else {
@@ -209,6 +209,8 @@ void writer_add(struct writer *writer, const struct change *change, const void *
 	pthread_mutex_lock(&writer->lock);
 	news = !writer->incoming->changes || (change->done && !writer->incoming->awaited);
 	batch_add(writer->incoming, change, data);
+	if (change->done)
+		writer->last_awaited = clock_now();
 	pthread_mutex_unlock(&writer->lock);
 	if (news)
 		pthread_cond_signal(&writer->wake);

@@ -13,15 +13,17 @@ struct writer {
 	pthread_mutex_t file_lock;
 	struct state_file file;
 
-	pthread_mutex_t lock; /* for the next five; never held across the disk */
+	pthread_mutex_t lock; /* for the next six; never held across the disk */
 	pthread_cond_t wake;
 	struct batch *incoming;
+	int64_t last_awaited; /* when the last change with a callback came */
 	struct llist_head finished;
 	size_t backlog_len;
 	bool stopping;
 
 	/* The thread's own */
 	struct batch *backlog; /* what could not be committed, and is tried again */
+	bool failing;	       /* so keep trying, even with nothing to write: the health check waits for a success */
 	int64_t rest_until;
 	int64_t sweep_at;
 };

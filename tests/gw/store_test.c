@@ -252,6 +252,20 @@ TEST(a_full_disk_fails_who_waits_and_keeps_the_rest_for_later)
 	assert_happened("3=kept;");
 }
 
+TEST(a_fault_ends_by_itself_though_nothing_is_left_to_write)
+{
+	limit_files(1);
+	put(STORE_SUBSCRIPTION, 1, "refused", on_done);
+	sqlite_store_drain(store);
+	assert_happened("refused failed;");
+	osmo_select_main(0); /* the first retry */
+	limit_files(RLIM_INFINITY);
+	assert_non_null(sqlite_store_fault(store));
+
+	while (sqlite_store_fault(store))
+		osmo_select_main(0);
+}
+
 /* The loop does not run, so to the store this is a disk that takes its time. */
 TEST(what_waits_for_the_disk_is_bounded)
 {
@@ -275,6 +289,8 @@ int main(void)
 		cmocka_unit_test_setup_teardown(a_damaged_file_is_refused_untouched, set_up, tear_down),
 		cmocka_unit_test_setup_teardown(a_table_that_a_release_adds_needs_no_migration, set_up, tear_down),
 		cmocka_unit_test_setup_teardown(a_full_disk_fails_who_waits_and_keeps_the_rest_for_later, set_up,
+						tear_down),
+		cmocka_unit_test_setup_teardown(a_fault_ends_by_itself_though_nothing_is_left_to_write, set_up,
 						tear_down),
 		cmocka_unit_test_setup_teardown(what_waits_for_the_disk_is_bounded, set_up, tear_down),
 	};
