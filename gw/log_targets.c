@@ -40,7 +40,7 @@ static struct rate_ctr *dropped;
 static LLIST_HEAD(files);
 
 /* libosmovty's own. */
-static vty_command_fn *library_log_stderr, *library_log_file;
+static vty_command_fn *library_log_stderr, *library_log_file, *library_logging_enable;
 static int (*library_print_targets)(struct vty *vty);
 
 static void stderr_output(__attribute__((unused)) struct log_target *target, __attribute__((unused)) unsigned int level,
@@ -70,6 +70,13 @@ static void print_format(struct vty *vty, __attribute__((unused)) const struct l
 		vty_out(vty, " logging print level 0%s", VTY_NEWLINE);
 	if (!target->print_ext_timestamp)
 		vty_out(vty, " logging print extended-timestamp 0%s", VTY_NEWLINE);
+}
+
+static void stderr_adopt(struct log_target *target)
+{
+	target->output = stderr_output;
+	/* The journal stamps each line itself. */
+	set_format(target, !getenv("JOURNAL_STREAM"));
 }
 
 static struct log_file *file_of(const struct log_target *target)
@@ -176,10 +183,20 @@ static int log_file(struct cmd_element *element, struct vty *vty, int argc, cons
 static int log_stderr(struct cmd_element *element, struct vty *vty, __attribute__((unused)) int argc,
 		      __attribute__((unused)) const char *argv[])
 {
+	bool is_new = !log_target_find(LOG_TGT_TYPE_STDERR, NULL);
 	int rc = library_log_stderr(element, vty, 1, (const char *[]){ "blocking-io" });
 
+	if (rc == CMD_SUCCESS && is_new)
+		stderr_adopt(vty->index);
+	return rc;
+}
+
+static int logging_enable(struct cmd_element *element, struct vty *vty, int argc, const char *argv[])
+{
+	int rc = library_logging_enable(element, vty, argc, argv);
+
 	if (rc == CMD_SUCCESS)
-		((struct log_target *)vty->index)->output = stderr_output;
+		set_format(osmo_log_vty2tgt(vty), true);
 	return rc;
 }
 
@@ -202,6 +219,7 @@ void log_targets_take_over_commands(void)
 {
 	library_log_stderr = vty_replace_command(CONFIG_NODE, "log stderr", log_stderr);
 	library_log_file = vty_replace_command(CONFIG_NODE, "log file", log_file);
+	library_logging_enable = vty_replace_command(VIEW_NODE, "logging enable", logging_enable);
 	library_print_targets = vty_node_of(CFG_LOG_NODE)->func;
 	vty_node_of(CFG_LOG_NODE)->func = print_targets;
 }
@@ -211,9 +229,7 @@ void log_targets_init(void *ctx)
 	osmo_init_logging2(ctx, &gw_log_info);
 	dropped = rate_ctr_group_get_ctr(counters_create(ctx, &counter_group), 0);
 	atexit(close_files);
-	osmo_stderr_target->output = stderr_output;
-	/* The journal stamps each line itself. */
-	set_format(osmo_stderr_target, !getenv("JOURNAL_STREAM"));
+	stderr_adopt(osmo_stderr_target);
 	/* log_init() does not copy this from ours. */
 	osmo_log_info->save_fn = print_format;
 }

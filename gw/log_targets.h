@@ -5,7 +5,8 @@
 /* Starts libosmocore's logging. What it allocates under `ctx` must last until the process ends. */
 void log_targets_init(void *ctx);
 
-/* Has `log stderr` and `log file` set up our kind of target. Once the VTY has its logging commands. */
+/* Has `log stderr`, `log file` and `logging enable` set up our kind of target. Once the VTY has its logging commands.
+ */
 void log_targets_take_over_commands(void);
 
 /* Opens each log file again, as after a rotation. One that cannot be opened stays as it is. A chore. */

@@ -159,6 +159,15 @@ def test_the_console_changes_lists(tmp_path):
         assert " list sip:team@example.net\n  member 2025550162\n" in gateway.console.run("show running-config")
 
 
+def test_pasted_blocks_end_each_other(tmp_path):
+    pasted = " list sip:team@example.net\n  member 2025550161\n"
+    users = " user bob\n  password builder\n user carol\n  password singer\n"
+    with Gateway(tmp_path) as gateway:
+        assert gateway.console.configure("user alice", *(pasted + users).splitlines(), "exit", "sip t1 400") == ""
+        running = gateway.console.run("show running-config")
+    assert pasted in running and users in running and "password wonder" in running
+
+
 def test_users_and_lists_outlive_other_edits_and_a_refused_line_changes_nothing(tmp_path):
     lines = "icw trigger TB 202* sip:a@127.0.0.1 user bob\nlist sip:team@example.net\n member 2025550161 name A B"
     with Gateway(tmp_path, lines, ALICE + BOB) as gateway, Client(gateway, "bob", "two words") as bob:

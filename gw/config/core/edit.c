@@ -136,7 +136,7 @@ static const char *edit_a_copy(void *ctx, struct vty *vty, const struct typed *c
 int config_edit_rule(const struct config_rule *rule, struct vty *vty, int argc, const char **argv)
 {
 	const struct typed command = { rule, argc, argv };
-	const struct typed *opener = vty->node == BLOCK_NODE(BLOCK_SPIRITS) ? NULL : vty->index;
+	const struct typed *opener = rule->command && rule->command->in != BLOCK_SPIRITS ? vty->index : NULL;
 	void *scratch = talloc_new(NULL);
 	const char *cause =
 		rule->live_in ? edit_in_place(scratch, opener, &command) : edit_a_copy(scratch, vty, &command);

@@ -57,9 +57,14 @@ const char *config_rule_apply(const struct config_rule *rule, struct config_line
 static int run_rule(struct cmd_element *element, struct vty *vty, int argc, const char *argv[])
 {
 	const struct config_rule *rule = container_of(element, struct config_rule, element);
-	int rc = (vty->type == VTY_FILE ? config_read_rule : config_edit_rule)(rule, vty, argc, argv);
+	bool opens = rule->command && rule->command->opens != BLOCK_SPIRITS;
+	int rc;
 
-	if (rc == CMD_SUCCESS && rule->command && rule->command->opens != BLOCK_SPIRITS)
+	/* The reader leaves the block by itself, and tries again. */
+	if (opens && vty->type == VTY_FILE && vty->node != BLOCK_NODE(BLOCK_SPIRITS))
+		return CMD_ERR_NO_MATCH;
+	rc = (vty->type == VTY_FILE ? config_read_rule : config_edit_rule)(rule, vty, argc, argv);
+	if (rc == CMD_SUCCESS && opens)
 		vty->node = BLOCK_NODE(rule->command->opens);
 	return rc;
 }
@@ -127,6 +132,9 @@ static void section_add(void *ctx, const struct config_section *section)
 
 		rule->command = command;
 		rule->live_in = section->hand_over ? section : NULL;
+		/* Or else, of two users that are pasted into the console, the first would get the second's lines. */
+		for (int block = BLOCK_SPIRITS + 1; command->opens != BLOCK_SPIRITS && block < BLOCK_END; block++)
+			install_element(BLOCK_NODE(block), &rule->element);
 	}
 }
 
@@ -137,8 +145,22 @@ static int enter_spirits(__attribute__((unused)) struct cmd_element *element, st
 	return CMD_SUCCESS;
 }
 
+/* The VTY takes a block that follows another to be inside it. */
+static void forget_earlier_blocks(struct vty *vty)
+{
+	struct vty_parent_node *parent, *next;
+
+	llist_for_each_entry_safe(parent, next, &vty->parent_nodes, entry) {
+		if (parent->node > BLOCK_NODE(BLOCK_SPIRITS)) {
+			llist_del(&parent->entry);
+			talloc_free(parent);
+		}
+	}
+}
+
 static int leave_node(struct vty *vty)
 {
+	forget_earlier_blocks(vty);
 	/* Leaving an `asp` block connects it, which reading a file must not do. */
 	if (vty->type != VTY_FILE && osmo_ss7_is_config_node(vty, vty->node))
 		return osmo_ss7_vty_go_parent(vty);
