@@ -51,8 +51,8 @@ struct sip_stack {
 	struct lookup answers;
 	struct llist_head answers_by_age;
 	struct sip_timer answers_expiry;
-	struct pacer pacers[PACER_COUNT];
-	struct text scratch; /* the message being sent */
+	struct pacer *pacers; /* PACER_COUNT of them */
+	struct text scratch;  /* the message being sent */
 };
 
 static inline void stack_count(struct sip_stack *stack, enum stack_counter counter)

@@ -64,7 +64,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	for (size_t i = 0; i < ARRAY_SIZE(events); i++) {
 		rig_event(events[i], RIG_LINE, 0);
 		answer_all();
-		rig_advance(INTERVAL);
+		rig_jump(INTERVAL);
 		answer_all();
 	}
 	rig_stop();

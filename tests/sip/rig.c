@@ -16,6 +16,16 @@
 
 struct rig rig;
 
+#ifdef WITH_LIBFUZZER
+const char *__asan_default_options(void); /* NOLINT(bugprone-reserved-identifier) */
+
+/* Still many inputs' worth of freed memory. With ASan's usual 256 MB, each new rig lands on pages not yet mapped. */
+const char *__asan_default_options(void) /* NOLINT(bugprone-reserved-identifier) */
+{
+	return "quarantine_size_mb=16:allocator_release_to_os_interval_ms=-1";
+}
+#endif
+
 static void on_wire(const struct sip_flow *flow, const char *data, size_t len)
 {
 	struct rig_message *message = &rig.sent[rig.sent_count++ % RIG_MESSAGES];
@@ -94,6 +104,14 @@ static void set_clock(clockid_t clock, time_t seconds)
 	*osmo_clock_override_gettimespec(clock) = (struct timespec){ .tv_sec = seconds };
 }
 
+/* Its tables take megabytes, and clearing them would be most of a fuzzer's work. Trusted peers leave nothing there. */
+static struct auth *shared_auth(void)
+{
+	static struct auth *auth;
+
+	return auth = auth ?: auth_alloc(NULL);
+}
+
 void rig_init(void)
 {
 	struct sip_listen *listen = rig.config.sip.listen;
@@ -110,7 +128,7 @@ void rig_init(void)
 	rig.alice = users_add(rig.settings->users, "alice");
 	grants_add(rig.alice->allow, &(struct number){ "202555" }, true, RIGHTS_ALL);
 	grants_add(rig.alice->route_to, &(struct number){ "303" }, true, RIGHTS_ALL);
-	rig.config = (struct notifier_config){ .sip = sip_config_defaults, .auth = auth_alloc(rig.ctx) };
+	rig.config = (struct notifier_config){ .sip = sip_config_defaults, .auth = shared_auth() };
 	auth_configure(rig.config.auth, rig.settings);
 	rig.config.sip.listen_count = 1;
 	sip_address_parse(&listen->address, "192.0.2.1", 5060);
@@ -166,16 +184,20 @@ void rig_run(void)
 	}
 }
 
+void rig_jump(int64_t duration)
+{
+	osmo_clock_override_add(CLOCK_MONOTONIC, duration / SIP_SECOND, duration % SIP_SECOND * 1000);
+	osmo_clock_override_add(CLOCK_REALTIME, duration / SIP_SECOND, duration % SIP_SECOND * 1000);
+	if (rig.notifier)
+		rig_run();
+}
+
 void rig_advance(int64_t duration)
 {
 	const int64_t most = OSMO_MAX(TICK, duration / 10000);
 
-	for (int64_t step; (step = OSMO_MIN(duration, most)) > 0; duration -= step) {
-		osmo_clock_override_add(CLOCK_MONOTONIC, step / SIP_SECOND, step % SIP_SECOND * 1000);
-		osmo_clock_override_add(CLOCK_REALTIME, step / SIP_SECOND, step % SIP_SECOND * 1000);
-		if (rig.notifier)
-			rig_run();
-	}
+	for (int64_t step; (step = OSMO_MIN(duration, most)) > 0; duration -= step)
+		rig_jump(step);
 }
 
 void rig_input(const char *text)

@@ -61,6 +61,8 @@ void rig_crash(void);
 /* Turns the loop until nothing is left to do, now or within this much time. */
 void rig_run(void);
 void rig_advance(int64_t duration);
+/* In one step: what falls due meanwhile happens at its end. */
+void rig_jump(int64_t duration);
 
 /* Each also turns the loop. */
 void rig_input(const char *text);

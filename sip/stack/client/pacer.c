@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sip/stack/client/pacer.h"
 
+#include <osmocom/core/talloc.h>
+#include <osmocom/core/utils.h>
+
 #include "sip/stack/internal.h"
 
 /* Linux's default socket buffer holds about 90 NOTIFYs. */
@@ -63,6 +66,8 @@ void pacer_answered(struct pacer *pacer)
 
 void pacers_init(struct sip_stack *stack)
 {
+	stack->pacers = talloc_zero_array(stack, struct pacer, PACER_COUNT);
+	OSMO_ASSERT(stack->pacers);
 	for (struct pacer *pacer = stack->pacers; pacer < stack->pacers + PACER_COUNT; pacer++) {
 		pacer->stack = stack;
 		pacer->timer.fire = refill;
