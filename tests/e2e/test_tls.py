@@ -123,14 +123,15 @@ def test_a_subscriber_that_we_call_must_prove_its_address(gateway, issuer, tmp_p
         assert subscription.notify().state == "active"
 
 
-@pytest.mark.parametrize("alt, good", [("DNS:localhost", True), ("URI:sip:localhost", True),
-                                       ("DNS:example.org,IP:127.0.0.1", False)])
-def test_a_subscriber_that_we_call_by_name_must_prove_that_name(gateway, issuer, alt, good):
+@pytest.mark.parametrize("host, alt, good", [
+    ("localhost", "DNS:localhost", True), ("localhost.", "DNS:localhost", True),
+    ("localhost", "URI:sip:localhost", True), ("localhost", "DNS:example.org,IP:127.0.0.1", False)])
+def test_a_subscriber_that_we_call_by_name_must_prove_that_name(gateway, issuer, host, alt, good):
     context, asked = pki.server_context(issuer.issue("named", alt)), []
     context.sni_callback = lambda _, name, __: asked.append(name)
     with socket.create_server(("127.0.0.1", 0)) as listener, Client(gateway) as alice:
         listener.settimeout(20)
-        alice.try_subscribe(TA, expires=0, headers={"Contact": f"<sips:localhost:{listener.getsockname()[1]}>"})
+        alice.try_subscribe(TA, expires=0, headers={"Contact": f"<sips:{host}:{listener.getsockname()[1]}>"})
         with nullcontext() if good else pytest.raises((ssl.SSLError, ConnectionError)):
             with context.wrap_socket(listener.accept()[0], server_side=True) as connection:
                 assert connection.recv(7) == b"NOTIFY "
