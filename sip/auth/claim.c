@@ -78,27 +78,15 @@ bool claim_only_md5(const sip_t *sip)
 	       (sip->sip_from && is_sofia_tag(sip->sip_from->a_tag));
 }
 
-static const struct user *first_asserted(const sip_p_asserted_identity_t *header, const struct auth_settings *settings)
+const struct user *claim_asserted_user(const struct auth_request *request, const struct auth_settings *settings)
 {
+	const sip_p_asserted_identity_t *header = sip_p_asserted_identity(request->sip);
 	const struct user *user = NULL;
 	char uri[URI_MAX];
 
 	for (; header && !user; header = header->paid_next)
 		if ((size_t)url_e(uri, sizeof(uri), header->paid_url) < sizeof(uri) && strchr(uri, ':'))
 			user = users_find_identity(settings->users, uri, settings->realm);
-	return user;
-}
-
-/* sofia's parser knows the header only where its extensions are switched on. */
-const struct user *claim_asserted_user(const struct auth_request *request, const struct auth_settings *settings)
-{
-	const struct user *user = first_asserted(sip_p_asserted_identity(request->sip), settings);
-	su_home_t home = SU_HOME_INIT(home);
-
-	for (const sip_unknown_t *header = request->sip->sip_unknown; header && !user; header = header->un_next)
-		if (su_casematch(header->un_name, "P-Asserted-Identity"))
-			user = first_asserted(sip_p_asserted_identity_make(&home, header->un_value), settings);
-	su_home_deinit(&home);
 	return user;
 }
 

@@ -6,7 +6,8 @@
 
 #define EPITAPHS 65536
 
-uint64_t subscription_table_dialog_hash(const char *call_id, const char *remote_tag)
+/* Our tag is left out, so that a retransmitted first SUBSCRIBE finds its subscription. */
+static uint64_t dialog_hash(const char *call_id, const char *remote_tag)
 {
 	return lookup_hash_string(call_id, lookup_hash_string(remote_tag ?: "", 0));
 }
@@ -54,8 +55,7 @@ void subscription_table_insert(struct notifier *notifier, struct subscription *s
 	subscription->account->references++;
 	subscription->account->live++;
 	table->live++;
-	lookup_add(&table->dialogs, &subscription->entry,
-		   subscription_table_dialog_hash(dialog.call_id, dialog.remote_tag));
+	lookup_add(&table->dialogs, &subscription->entry, dialog_hash(dialog.call_id, dialog.remote_tag));
 }
 
 void subscription_table_remove(struct subscription_table *table, struct subscription *subscription)
@@ -81,9 +81,8 @@ struct subscription *subscription_table_next_match(const struct subscription_tab
 						   const struct subscription *previous)
 {
 	const char *call_id = request->sip_call_id->i_id, *remote_tag = request->sip_from->a_tag ?: "";
-	struct lookup_entry *entry =
-		previous ? lookup_next(&previous->entry)
-			 : lookup_first(&table->dialogs, subscription_table_dialog_hash(call_id, remote_tag));
+	struct lookup_entry *entry = previous ? lookup_next(&previous->entry)
+					      : lookup_first(&table->dialogs, dialog_hash(call_id, remote_tag));
 
 	for (; entry; entry = lookup_next(entry)) {
 		struct subscription *subscription = container_of(entry, struct subscription, entry);
@@ -135,8 +134,7 @@ const struct epitaph *subscription_table_epitaph(const struct subscription_table
 	const struct epitaph *epitaph = table->epitaphs ? &table->epitaphs[request_key % EPITAPHS] : NULL;
 
 	if (!epitaph || epitaph->request_key != request_key ||
-	    epitaph->dialog_hash !=
-		    subscription_table_dialog_hash(request->sip_call_id->i_id, request->sip_from->a_tag))
+	    epitaph->dialog_hash != dialog_hash(request->sip_call_id->i_id, request->sip_from->a_tag))
 		return NULL;
 	return epitaph;
 }

@@ -38,9 +38,6 @@ struct subscription_table {
 	struct epitaph *epitaphs; /* by hash; a newer one takes an older one's place */
 };
 
-/* Our tag is left out, so that a retransmitted first SUBSCRIBE finds its subscription. */
-uint64_t subscription_table_dialog_hash(const char *call_id, const char *remote_tag);
-
 void subscription_table_insert(struct notifier *notifier, struct subscription *subscription, const char *user);
 void subscription_table_remove(struct subscription_table *table, struct subscription *subscription);
 /* Once it is empty. */

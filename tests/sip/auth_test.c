@@ -7,6 +7,7 @@
 
 #include "sip/auth/auth.h"
 #include "sip/auth/nonce.h"
+#include "sip/stack/transport/parser.h"
 
 #define SECOND INT64_C(1000000)
 #define TARGET "sip:gw@192.0.2.1:5060"
@@ -40,7 +41,7 @@ static int send_with(const char *headers)
 		"SUBSCRIBE " TARGET " SIP/2.0\r\n%sVia: SIP/2.0/UDP 192.0.2.9;branch=z9hG4bK1\r\n"
 		"From: <sip:a@b>;tag=1\r\nTo: <sip:team@example.org>\r\nCall-ID: c\r\nCSeq: 1 SUBSCRIBE\r\n\r\n",
 		headers);
-	msg_t *msg = msg_make(sip_default_mclass(), 0, text, -1);
+	msg_t *msg = parser_read_datagram(text, strlen(text), UINT16_MAX);
 	const struct auth_request request = { .sip = sip_object(msg), .peer = &rig.peer };
 	bool passed = auth_check(rig.auth, &request, rig.now, &rig.result);
 
