@@ -176,6 +176,7 @@ def test_a_member_elsewhere_is_subscribed_to_refreshed_and_ended(world):
     served = Served(alice, expires=1)
     assert (served.request.uri, served.request["P-Asserted-Identity"]) == (BOB, "<sip:alice@example.net>")
     assert served.notify("<presence") == 400
+    assert served.notify(pidf(BOB, rest="<unbound:note/>")) == 400
     assert served.notify(pidf(BOB, rest="<note/>" * 2000)) == 400
     assert served.notify(pidf(BOB)) == 200
     assert served.accept()["Call-ID"] == served.request["Call-ID"]

@@ -37,6 +37,12 @@ def subscriptions(gateway):
     return gateway.console.run("show subscriptions").count("alice")
 
 
+def test_the_servers_uri_chooses_the_transport(gateway):
+    with Watch(gateway, "-s", f"sip:{gateway.address}:{gateway.sip_port};transport=tcp;lr", "-e", "TA", "4518"):
+        assert ";transport=tcp" in gateway.console.run("show subscriptions")
+    wait_for(lambda: not subscriptions(gateway), "the subscription to end")
+
+
 @pytest.mark.parametrize("transport", ["udp", "tcp"])
 def test_json_agrees_with_decode_and_leaving_unsubscribes(gateway, transport):
     capture = tree.shared("captures/ansi_map_win.pcap")
