@@ -21,6 +21,7 @@ struct chore {
 struct job {
 	void (*work)(void *priv);
 	void *priv;
+	pthread_t thread;
 	struct osmo_fd finished;
 	bool done;
 };
@@ -78,19 +79,25 @@ static int on_finished(struct osmo_fd *finished, __attribute__((unused)) unsigne
 	return 0;
 }
 
+static bool job_start(struct job *job)
+{
+	osmo_fd_setup(&job->finished, eventfd(0, EFD_CLOEXEC), OSMO_FD_READ, on_finished, job, 0);
+	if (osmo_fd_register(&job->finished) == 0 && pthread_create(&job->thread, NULL, job_run, job) == 0)
+		return true;
+	osmo_fd_close(&job->finished);
+	return false;
+}
+
 void chore_beside(void (*work)(void *priv), void *priv)
 {
 	struct job job = { .work = work, .priv = priv };
-	pthread_t thread;
 
-	osmo_fd_setup(&job.finished, chore.turn ? eventfd(0, EFD_CLOEXEC) : -1, OSMO_FD_READ, on_finished, &job, 0);
-	if (job.finished.fd >= 0 && osmo_fd_register(&job.finished) == 0 &&
-	    pthread_create(&thread, NULL, job_run, &job) == 0) {
-		while (!job.done)
-			give_turn(true);
-		pthread_join(thread, NULL);
-	} else {
+	if (!chore.turn || !job_start(&job)) {
 		work(priv);
+		return;
 	}
+	while (!job.done)
+		give_turn(true);
+	pthread_join(job.thread, NULL);
 	osmo_fd_close(&job.finished);
 }

@@ -173,6 +173,15 @@ def test_a_log_that_nobody_reads_holds_nothing_up(tmp_path, top):
         os.close(log)
 
 
+def test_a_log_file_that_takes_nothing_loses_lines_and_counts_them(tmp_path):
+    os.mkfifo(tmp_path / "own.log")
+    with open(os.open(tmp_path / "own.log", os.O_RDONLY | os.O_NONBLOCK)) as unread:
+        fcntl.fcntl(unread, fcntl.F_SETPIPE_SZ, 4096)
+        with Gateway(tmp_path, top="log file {folder}/own.log") as gateway:
+            wait_for(lambda: gateway.console.run(*["reload"] * 10) and
+                     gateway.metric("spirits_log_dropped_blocked_total"), "a line to be dropped")
+
+
 def test_a_log_file_has_the_last_line_before_the_exit(tmp_path):
     with Gateway(tmp_path, top="log file {folder}/own.log\n logging filter all 1"):
         pass

@@ -61,7 +61,7 @@ static const char *edit_in_place(void *ctx, const struct typed *opener, const st
 	/* A command outside a user's block starts with the user's name. Opening the block changes nobody's rights. */
 	if (section != &config_users_section)
 		owner.apply(owner.priv, line.config, NULL);
-	else if (command->rule->command->opens != BLOCK_USER)
+	else if (!config_rule_opens_block(command->rule))
 		owner.apply(owner.priv, line.config, (opener ?: command)->argv[0]);
 	return NULL;
 }
@@ -143,7 +143,7 @@ int config_edit_rule(const struct config_rule *rule, struct vty *vty, int argc, 
 
 	if (cause)
 		vty_out(vty, "%% %s%s", cause, VTY_NEWLINE);
-	else if (rule->command && rule->command->opens != BLOCK_SPIRITS)
+	else if (config_rule_opens_block(rule))
 		remember_opener(vty, &command);
 	talloc_free(scratch);
 	/* A script's lines come many at a time. */

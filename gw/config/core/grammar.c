@@ -57,7 +57,7 @@ const char *config_rule_apply(const struct config_rule *rule, struct config_line
 static int run_rule(struct cmd_element *element, struct vty *vty, int argc, const char *argv[])
 {
 	const struct config_rule *rule = container_of(element, struct config_rule, element);
-	bool opens = rule->command && rule->command->opens != BLOCK_SPIRITS;
+	bool opens = config_rule_opens_block(rule);
 	int rc;
 
 	/* The reader leaves the block by itself, and tries again. */
@@ -133,7 +133,7 @@ static void section_add(void *ctx, const struct config_section *section)
 		rule->command = command;
 		rule->live_in = section->hand_over ? section : NULL;
 		/* Or else, of two users that are pasted into the console, the first would get the second's lines. */
-		for (int block = BLOCK_SPIRITS + 1; command->opens != BLOCK_SPIRITS && block < BLOCK_END; block++)
+		for (int block = BLOCK_SPIRITS + 1; config_rule_opens_block(rule) && block < BLOCK_END; block++)
 			install_element(BLOCK_NODE(block), &rule->element);
 	}
 }

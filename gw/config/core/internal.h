@@ -17,6 +17,11 @@ struct config_rule {
 	size_t index; /* below config_rule_count() */
 };
 
+static inline bool config_rule_opens_block(const struct config_rule *rule)
+{
+	return rule->command && rule->command->opens != BLOCK_SPIRITS;
+}
+
 struct config_origin {
 	char *folder;	     /* of the file; absolute, with its closing slash */
 	char *library_lines; /* everything outside the `spirits` block */
