@@ -12,6 +12,7 @@ spirits_SOURCES += \
 	gw/tool/sim/run/record.c \
 	gw/tool/sim/run/run.h \
 	gw/tool/sim/run/scp.c \
+	gw/tool/sim/run/stop.c \
 	gw/tool/sim/scene.c gw/tool/sim/scene.h \
 	gw/tool/sim/script/plot.c gw/tool/sim/script/plot.h \
 	gw/tool/sim/script/script.c gw/tool/sim/script/script.h \

@@ -2,7 +2,6 @@
 /* `spirits sim --stp`: faces a real gateway over a link. */
 #include <errno.h>
 #include <inttypes.h>
-#include <signal.h>
 #include <string.h>
 
 #include "gw/tool/sim/run/run.h"
@@ -17,13 +16,6 @@ struct live {
 	struct capture_writer *writer; /* may be NULL */
 	uint64_t unsent;
 };
-
-static volatile sig_atomic_t stopped;
-
-static void on_signal(__attribute__((unused)) int number)
-{
-	stopped = true;
-}
 
 static void record(struct live *live, const struct sccp_unitdata *unit)
 {
@@ -85,15 +77,13 @@ static struct sim *live_sim(void *ctx, struct live *live, const struct sim_optio
 
 static void run(struct live *live, const struct sim_options *options)
 {
-	const struct sigaction action = { .sa_handler = on_signal, .sa_flags = SA_RESETHAND };
 	int64_t deadline = options->duration ? clock_now() + options->duration : INT64_MAX;
 
-	sigaction(SIGINT, &action, NULL);
-	sigaction(SIGTERM, &action, NULL);
+	stop_catch_signals();
 	if (options->plays_hlr)
 		command_warn("the link is up; playing the HLR");
 	sim_start(live->sim);
-	while (!stopped && clock_now() < deadline && (options->plays_hlr || !sim_done(live->sim))) {
+	while (!stop_is_asked() && clock_now() < deadline && (options->plays_hlr || !sim_done(live->sim))) {
 		link_loop_step(OSMO_MIN(deadline, clock_now() + SIGNAL_CHECK));
 		fflush(stdout);
 	}

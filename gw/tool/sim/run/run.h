@@ -30,3 +30,7 @@ int sim_record(void *ctx, const struct sim_options *options);
 int sim_live(void *ctx, const struct sim_options *options);
 /* Plays an SCP on its UDP link to a gateway. Each plot has a TB. */
 int sim_scp(void *ctx, const struct sim_options *options);
+
+/* From now on the first SIGINT or SIGTERM only asks the run to stop. */
+void stop_catch_signals(void);
+bool stop_is_asked(void);

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* `spirits sim --scp-link`: plays an SCP that keeps its calls, and asks the gateway about each (docs/scp-link.md). */
 #include <errno.h>
-#include <signal.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -34,16 +33,10 @@ struct scp {
 	struct scp_client *client;
 	const char *fault; /* NULL while the link is open */
 	int64_t started;   /* 0 until it first is */
+	bool closing;
 	uint64_t calls_begun;
 	struct table requests;
 };
-
-static volatile sig_atomic_t stopped;
-
-static void on_signal(__attribute__((unused)) int number)
-{
-	stopped = true;
-}
 
 /* A datagram that cannot be sent is resent like any lost one. */
 static void on_send(void *priv, struct asn1_bytes datagram)
@@ -55,7 +48,7 @@ static void on_link(void *priv, const char *fault)
 {
 	struct scp *scp = priv;
 
-	if (fault && !scp->fault && !stopped)
+	if (fault && !scp->fault && !scp->closing)
 		command_warn("the link has closed: %s", fault);
 	scp->fault = fault;
 	if (!fault && !scp->started) {
@@ -168,7 +161,7 @@ static bool run(struct scp *scp)
 	int64_t deadline = options->duration ? clock_now() + options->duration : INT64_MAX;
 	int64_t last_open = clock_now();
 
-	while (!stopped && clock_now() < deadline &&
+	while (!stop_is_asked() && clock_now() < deadline &&
 	       (scp->calls_begun < options->config.calls || scp->requests.count)) {
 		if (!scp->fault)
 			last_open = clock_now();
@@ -211,7 +204,6 @@ static int open_socket(const struct mtp_definition *ends)
 
 int sim_scp(void *ctx, const struct sim_options *options)
 {
-	const struct sigaction action = { .sa_handler = on_signal, .sa_flags = SA_RESETHAND };
 	const struct scp_client_config config = { ACTIVITY_INTERVAL_MS, options->server_id, table_hash("", 0, 0) };
 	struct scp scp = { .options = options, .fault = "there is no answer" };
 	int fd = open_socket(&options->link.mtp), status = EXIT_SUCCESS;
@@ -223,11 +215,10 @@ int sim_scp(void *ctx, const struct sim_options *options)
 	table_init(&scp.requests, ctx, &(struct table_config){ .limit = SIZE_MAX });
 	osmo_fd_setup(&scp.socket, fd, OSMO_FD_READ, on_readable, &scp, 0);
 	osmo_fd_register(&scp.socket);
-	sigaction(SIGINT, &action, NULL);
-	sigaction(SIGTERM, &action, NULL);
+	stop_catch_signals();
 	if (!run(&scp))
 		status = command_fail("cannot bind: %s; the gateway needs `scp-link peer` for our address", scp.fault);
-	stopped = true;
+	scp.closing = true;
 	scp_client_close(scp.client);
 	osmo_fd_close(&scp.socket);
 	if (scp.started)
