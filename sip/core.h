@@ -85,7 +85,7 @@ struct notifier {
 	void *say_priv;
 };
 
-static inline void notifier_tally(struct notifier *notifier, unsigned int counter)
+static inline void notifier_count(struct notifier *notifier, unsigned int counter)
 {
 	rate_ctr_inc(&notifier->counters->ctr[counter]);
 }

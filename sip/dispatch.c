@@ -26,7 +26,7 @@ void notifier_audit(struct notifier *notifier, const struct sip_request *request
 void notifier_refuse(struct notifier *notifier, struct sip_request *request, const struct user *user,
 		     const struct sip_reply *reply)
 {
-	notifier_tally(notifier, NOTIFIER_REFUSED);
+	notifier_count(notifier, NOTIFIER_REFUSED);
 	notifier_audit(notifier, request,
 		       &(struct audit_record){ .action = "refuse",
 					       .user = user ? user->name : NULL,
@@ -39,7 +39,7 @@ static void shed(struct notifier *notifier, struct sip_request *request)
 {
 	char retry[RETRY_AFTER_SIZE];
 
-	notifier_tally(notifier, NOTIFIER_DROPPED_OVERLOAD);
+	notifier_count(notifier, NOTIFIER_DROPPED_OVERLOAD);
 	sip_request_reply(request, &(struct sip_reply){ .status = 503,
 							.why = notifier->draining ? "the gateway is stopping"
 										  : "the gateway is overloaded",

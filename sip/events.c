@@ -44,7 +44,7 @@ static void explain_miss(struct notifier *notifier, const struct event *event, c
 	struct number other, masked[2];
 	struct event_wants wants;
 
-	notifier_tally(notifier, NOTIFIER_EVENTS_UNWATCHED);
+	notifier_count(notifier, NOTIFIER_EVENTS_UNWATCHED);
 	if (!notifier_traces(notifier, line) &&
 	    (notifier->config.numbering.country_code[0] || notifier->warned_of_numbering))
 		return;
@@ -75,7 +75,7 @@ struct verdict notifier_event(struct notifier *notifier, const struct event *eve
 	if (!number_known(&event->line))
 		return offer.verdict;
 	number_normalise(&line, &event->line, &notifier->config.numbering);
-	notifier_tally(notifier, NOTIFIER_EVENTS);
+	notifier_count(notifier, NOTIFIER_EVENTS);
 	notifier_say(notifier, &line, "%s reaches the notifier%s", event_name(event->type),
 		     event->hold ? "; the call can be held" : "");
 	for (size_t i = 0; registered_services[i]; i++)

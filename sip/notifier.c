@@ -161,13 +161,13 @@ void notifier_drain(struct notifier *notifier)
 bool notifier_busy(const struct notifier *notifier)
 {
 	return notifier->ready_count || notifier->commits ||
-	       (sip_client_count(notifier->stack) && monotonic_now() - notifier->last_answer < DRAIN_PATIENCE);
+	       (sip_clients_waiting(notifier->stack) && monotonic_now() - notifier->last_answer < DRAIN_PATIENCE);
 }
 
 bool notifier_overloaded(const struct notifier *notifier)
 {
 	return notifier->draining || sip_stack_congested(notifier->stack) || notifier->commits > COMMITS_MOST ||
-	       notifier->ready_count > READY_MOST || sip_client_count(notifier->stack) > TRANSACTIONS_MOST;
+	       notifier->ready_count > READY_MOST || sip_clients_waiting(notifier->stack) > TRANSACTIONS_MOST;
 }
 
 void *notifier_service(const struct notifier *notifier, const struct service *service)
@@ -202,7 +202,7 @@ int64_t notifier_new_id(struct notifier *notifier)
 	return notifier->last_id;
 }
 
-size_t notifier_count(const struct notifier *notifier)
+size_t notifier_live_subscriptions(const struct notifier *notifier)
 {
 	return notifier->table.live;
 }

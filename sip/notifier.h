@@ -112,7 +112,7 @@ struct subscription_query {
 size_t notifier_list(struct notifier *notifier, const struct subscription_query *query,
 		     void (*each)(void *priv, const struct subscription_info *info), void *priv);
 /* How many are pending or active: the gauge `subscriptions`. */
-size_t notifier_count(const struct notifier *notifier);
+size_t notifier_live_subscriptions(const struct notifier *notifier);
 /* Ends it with the reason `rejected`. False if there is no such subscription. */
 bool notifier_end_subscription(struct notifier *notifier, int64_t id);
 

@@ -63,7 +63,7 @@ static void add_state(struct exposition *exposition, struct gateway *gateway)
 	llist_for_each_entry(source, &gateway->sources, entry)
 		metric_add(up, source->driver->state(source) != SOURCE_DOWN, "source", source->label, NULL);
 	add_gauge(exposition, "subscriptions", "Subscriptions that are pending or active",
-		  notifier_count(gateway->notifier));
+		  notifier_live_subscriptions(gateway->notifier));
 	add_gauge(exposition, "dialogues", "TCAP dialogues that are open",
 		  tcap_stack_count(mapper_tcap(gateway->mapper)));
 	add_gauge(exposition, "held_calls", "Calls that wait for a disposition", mapper_held_calls(gateway->mapper));

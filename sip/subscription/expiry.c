@@ -53,6 +53,7 @@ void subscriptions_expire(struct notifier *notifier)
 	for (int i = 0; i < AT_ONCE && (due = deadlines_pop(&table->expiries, now)); i++)
 		expire(container_of(due, struct subscription, expiry));
 	/* A turn that came late is made up for, once. */
-	table->expire_again_at = OSMO_MAX(table->expire_again_at, now - PAUSE) +
-				 (sip_client_count(notifier->stack) > UNANSWERED_MANY ? PAUSE_WHILE_UNANSWERED : PAUSE);
+	table->expire_again_at =
+		OSMO_MAX(table->expire_again_at, now - PAUSE) +
+		(sip_clients_waiting(notifier->stack) > UNANSWERED_MANY ? PAUSE_WHILE_UNANSWERED : PAUSE);
 }

@@ -157,7 +157,7 @@ static void notify_answered(void *priv, int status, const sip_t *response)
 		subscription_say(subscription, "the NOTIFY is answered %d", status);
 	}
 	if (status >= 300)
-		notifier_tally(notifier, NOTIFIER_NOTIFIES_REFUSED);
+		notifier_count(notifier, NOTIFIER_NOTIFIES_REFUSED);
 	else if (delivery->sent_change_at && notifier->hooks.delivered)
 		notifier->hooks.delivered(notifier->hooks.priv, monotonic_now() - delivery->sent_change_at);
 	if (retry_events(subscription, status, response))
@@ -266,7 +266,7 @@ static void transmit(struct subscription *subscription, const struct dialog_text
 	request.from = buffers->from.data;
 	request.to = buffers->to.data;
 	request.headers = buffers->headers.data;
-	notifier_tally(notifier, NOTIFIER_NOTIFIES);
+	notifier_count(notifier, NOTIFIER_NOTIFIES);
 	subscription_say(subscription, "NOTIFY %" PRIu32 " is sent to %s, with %zu bytes of body", request.cseq,
 			 dialog->target, request.body.len);
 	subscription->delivery->last_sent = is_last;

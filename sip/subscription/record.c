@@ -232,13 +232,13 @@ static void restore_subscription(void *priv, const struct store_record *stored)
 	unpack_cseq(&record, notifier, &draft);
 	/* It stays in the store, for a release that can read it. */
 	if (!known || !unpack_dialog(&record, restore, &draft)) {
-		notifier_tally(notifier, NOTIFIER_DROPPED_RECORDS);
+		notifier_count(notifier, NOTIFIER_DROPPED_RECORDS);
 		return;
 	}
 	subscription = subscription_create(notifier, &draft, user);
 	arming_replace(subscription, restore->watches, restore->watch_count, true);
 	subscription_set_expiry(subscription, restore->now + expires - restore->wall);
-	notifier_tally(notifier, NOTIFIER_RESTORED);
+	notifier_count(notifier, NOTIFIER_RESTORED);
 	subscription_start(subscription);
 	subscription_recheck(subscription);
 }

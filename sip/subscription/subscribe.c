@@ -267,7 +267,7 @@ static struct subscription *start(struct attempt *attempt)
 	subscription->state =
 		attempt->expires && arming_pending(subscription) ? SUBSCRIPTION_PENDING : SUBSCRIPTION_ACTIVE;
 	subscription_set_expiry(subscription, monotonic_now() + attempt->expires * SIP_SECOND);
-	notifier_tally(notifier, NOTIFIER_STARTED);
+	notifier_count(notifier, NOTIFIER_STARTED);
 	subscription_start(subscription);
 	return subscription;
 }
@@ -288,7 +288,7 @@ static struct subscription *refresh(struct attempt *attempt)
 	if (!admission->keep)
 		arming_replace(subscription, admission->watches, admission->watch_count, true);
 	subscription_set_expiry(subscription, monotonic_now() + attempt->expires * SIP_SECOND);
-	notifier_tally(admission->notifier, NOTIFIER_REFRESHED);
+	notifier_count(admission->notifier, NOTIFIER_REFRESHED);
 	subscription_activate(subscription);
 	if (package->refreshed)
 		package->refreshed(subscription);
@@ -299,7 +299,7 @@ static void answer_store_failure(struct subscription *subscription, const struct
 {
 	char retry[RETRY_AFTER_SIZE];
 
-	notifier_tally(subscription_notifier(subscription), NOTIFIER_DROPPED_STORE);
+	notifier_count(subscription_notifier(subscription), NOTIFIER_DROPPED_STORE);
 	sip_deferred_reply(owed->deferred, &(struct sip_reply){ .status = 503,
 								.why = "the subscription could not be stored",
 								.headers = retry_after_header(retry) });

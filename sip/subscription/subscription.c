@@ -81,7 +81,7 @@ void subscription_end(struct subscription *subscription, enum subscription_end r
 	subscription->reason = reason;
 	subscription->account->live--;
 	notifier->table.live--;
-	notifier_tally(notifier, NOTIFIER_ENDED + reason);
+	notifier_count(notifier, NOTIFIER_ENDED + reason);
 	subscription_say(subscription, "ends: %s", why);
 	if (reason != END_TIMEOUT && reason != END_FIRED)
 		audit_end(subscription, why);

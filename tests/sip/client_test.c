@@ -178,7 +178,7 @@ TEST(cancel_waits_for_a_provisional_response_and_a_crossing_answer_is_hung_up)
 	rig_advance(40 * SIP_SECOND);
 	assert_silence();
 	assert_calls("");
-	assert_int_equal(sip_client_count(notifier_stack(rig.notifier)), 0);
+	assert_int_equal(sip_clients_waiting(notifier_stack(rig.notifier)), 0);
 }
 
 TEST(a_challenge_is_answered_in_a_new_transaction_but_not_for_ever)

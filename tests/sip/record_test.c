@@ -33,7 +33,7 @@ TEST(the_answer_waits_for_the_commit_and_the_notify_for_the_answer)
 	accept_notify("active");
 	accept_notify("terminated;reason=fired");
 	restart_after(0);
-	assert_int_equal(notifier_count(rig.notifier), 0);
+	assert_int_equal(notifier_live_subscriptions(rig.notifier), 0);
 }
 
 TEST(a_full_disk_refuses_new_subscriptions_while_notifications_go_on)
@@ -53,7 +53,7 @@ TEST(a_full_disk_refuses_new_subscriptions_while_notifications_go_on)
 	}
 	rig_subscribe(&old, 0, NULL);
 	expect("SIP/2.0 200");
-	assert_int_equal(notifier_count(rig.notifier), 0);
+	assert_int_equal(notifier_live_subscriptions(rig.notifier), 0);
 }
 
 TEST(it_returns_with_its_dialog_and_its_remaining_time)
@@ -73,7 +73,7 @@ TEST(it_returns_with_its_dialog_and_its_remaining_time)
 	expect("SIP/2.0 200");
 	accept_notify("terminated");
 	restart_after(0);
-	assert_int_equal(notifier_count(rig.notifier), 0);
+	assert_int_equal(notifier_live_subscriptions(rig.notifier), 0);
 }
 
 TEST(cseq_never_goes_back)
@@ -133,7 +133,7 @@ TEST(many_that_expired_meanwhile_are_ended_at_a_measured_pace)
 	for (int i = 0; i < 40; i++)
 		subscribed(60, TA);
 	restart_after(100 * SIP_SECOND);
-	assert_in_range(notifier_count(rig.notifier), 20, 39);
+	assert_in_range(notifier_live_subscriptions(rig.notifier), 20, 39);
 	rig_event(EVENT_TA, RIG_LINE, 0);
 	for (int i = 0; i < 40; i++)
 		expect_notify("terminated;reason=timeout");

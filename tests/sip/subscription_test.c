@@ -37,7 +37,7 @@ TEST(it_fires_once_and_disarms_the_rest)
 	assert_calls("rearm 2025550143;rearm 2025550144;");
 	rig_event(EVENT_TB, "2025550144", 0);
 	assert_silence();
-	assert_int_equal(notifier_count(rig.notifier), 0);
+	assert_int_equal(notifier_live_subscriptions(rig.notifier), 0);
 }
 
 TEST(it_expires_unless_refreshed)
@@ -101,14 +101,14 @@ TEST(a_time_out_or_a_fatal_response_removes_it)
 		rig_answer(expect_notify("active"), 500, NULL, NULL);
 		rig_event(EVENT_TA, RIG_LINE, 0);
 		rig_answer(expect_notify("active"), fatal[i], NULL, NULL);
-		assert_int_equal(notifier_count(rig.notifier), 0);
+		assert_int_equal(notifier_live_subscriptions(rig.notifier), 0);
 		assert_silence();
 	}
 	subscribed(600, TA RIG_PERSIST);
 	rig_event(EVENT_TA, RIG_LINE, 0);
 	rig_event(EVENT_TA, RIG_LINE, 0);
 	rig_advance(32 * SIP_SECOND);
-	assert_int_equal(notifier_count(rig.notifier), 0);
+	assert_int_equal(notifier_live_subscriptions(rig.notifier), 0);
 	assert_int_equal(rig_counter("delivery", "dropped:ended"), 2);
 	assert_int_equal(rig_counter("delivery", "dropped:refused"), 2 * ARRAY_SIZE(fatal));
 }
@@ -220,7 +220,7 @@ TEST(losing_a_right_ends_it_and_withholds_its_queue)
 	notifier_recheck(rig.notifier, NULL);
 	rig_answer(first, 200, NULL, NULL);
 	assert_contains(accept_notify("terminated;reason=rejected"), "Content-Length: 0\r\n");
-	assert_int_equal(notifier_count(rig.notifier), 1);
+	assert_int_equal(notifier_live_subscriptions(rig.notifier), 1);
 }
 
 TEST(it_is_pending_until_the_hlr_agrees)
@@ -364,7 +364,7 @@ TEST(a_notify_in_flight_follows_a_subscriber_that_has_moved)
 	rig_answer(rig.sent[rig.taken - 2].text.data, 200, NULL, NULL);
 	accept_notify("active");
 	rig_advance(40 * SIP_SECOND);
-	assert_int_equal(notifier_count(rig.notifier), 1);
+	assert_int_equal(notifier_live_subscriptions(rig.notifier), 1);
 }
 
 TEST(a_challenge_from_the_old_place_is_answered_only_at_the_new)

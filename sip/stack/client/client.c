@@ -363,7 +363,7 @@ int64_t sip_client_started(const struct sip_client *client)
 	return client->started;
 }
 
-size_t sip_client_count(const struct sip_stack *stack)
+size_t sip_clients_waiting(const struct sip_stack *stack)
 {
 	return stack->clients.count;
 }

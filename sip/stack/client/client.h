@@ -51,4 +51,4 @@ struct sip_client *sip_client_redirect(struct sip_client *client, const char *ta
 /* When the request was made, by monotonic_now(). */
 int64_t sip_client_started(const struct sip_client *client);
 /* How many transactions wait for an answer. */
-size_t sip_client_count(const struct sip_stack *stack);
+size_t sip_clients_waiting(const struct sip_stack *stack);
