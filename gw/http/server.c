@@ -16,7 +16,6 @@
 #include "gw/log.h"
 
 #define CONNECTIONS_MAX 4096
-#define ADDRESS_CONNECTIONS 1024
 #define IDLE_SECONDS 30
 #define TLS_PRIORITIES "NORMAL:-VERS-ALL:+VERS-TLS1.3:+VERS-TLS1.2"
 
@@ -123,12 +122,6 @@ static int http_close(struct http *http)
 	return 0;
 }
 
-/* On loopback, one address is everybody: a proxy. */
-static unsigned int address_limit(const struct config_http *config)
-{
-	return config->address_connections ?: config->is_loopback ? CONNECTIONS_MAX : ADDRESS_CONNECTIONS;
-}
-
 static struct MHD_Daemon *daemon_start(struct http *http)
 {
 	const struct config_http *config = &http->config;
@@ -137,7 +130,7 @@ static struct MHD_Daemon *daemon_start(struct http *http)
 	struct MHD_OptionItem options[] = {
 		{ MHD_OPTION_SOCK_ADDR, 0, &address.u.sa },
 		{ MHD_OPTION_CONNECTION_LIMIT, CONNECTIONS_MAX, NULL },
-		{ MHD_OPTION_PER_IP_CONNECTION_LIMIT, address_limit(config), NULL },
+		{ MHD_OPTION_PER_IP_CONNECTION_LIMIT, config->address_connections, NULL },
 		{ MHD_OPTION_CONNECTION_TIMEOUT, IDLE_SECONDS, NULL },
 		{ config->certificate_pem ? MHD_OPTION_HTTPS_MEM_CERT : MHD_OPTION_END, 0,
 		  (void *)config->certificate_pem },
@@ -161,7 +154,6 @@ static struct config_http config_copy(void *ctx, const struct config_http *confi
 	return (struct config_http){
 		.address = talloc_strdup(ctx, config->address),
 		.port = config->port,
-		.is_loopback = config->is_loopback,
 		.address_connections = config->address_connections,
 		.certificate_pem = talloc_strdup(ctx, config->certificate_pem),
 		.key_pem = talloc_strdup(ctx, config->key_pem),
@@ -217,7 +209,7 @@ static bool same(const char *a, const char *b)
 
 static bool config_equal(const struct config_http *a, const struct config_http *b)
 {
-	return same(a->address, b->address) && a->port == b->port && address_limit(a) == address_limit(b) &&
+	return same(a->address, b->address) && a->port == b->port && a->address_connections == b->address_connections &&
 	       same(a->certificate_pem, b->certificate_pem) && same(a->key_pem, b->key_pem);
 }
 
