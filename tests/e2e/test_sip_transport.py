@@ -140,7 +140,7 @@ def test_names_are_resolved_through_srv_with_failover(gateway, dns):
 
 
 def test_a_silent_server_is_passed_over_and_then_left_alone(tmp_path, dns):
-    with Gateway(tmp_path, dns.line + "\nsip t1 30") as gateway, Client(gateway) as mute, Client(gateway) as backup:
+    with Gateway(tmp_path, dns.line + "\nsip t1 80") as gateway, Client(gateway) as mute, Client(gateway) as backup:
         dns.records.update({
             ("_sip._udp.pair.example", "SRV"): [(10, mute.port, "mute.example"), (20, backup.port, "spare.example")],
             ("mute.example", "A"): [mute.address], ("spare.example", "A"): [backup.address]})
