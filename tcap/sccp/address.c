@@ -84,8 +84,12 @@ static const char *title_decode(struct sccp_addr *addr, uint8_t fields, const ui
 	if (fields & GT_TYPE)
 		addr->translation_type = *at++;
 	if (fields & GT_PLAN) {
-		addr->numbering_plan = *at >> 4;
-		odd = (*at++ & 0x0f) == SCHEME_BCD_ODD;
+		const uint8_t scheme = *at & 0x0f;
+
+		addr->numbering_plan = *at++ >> 4;
+		odd = scheme == SCHEME_BCD_ODD;
+		addr->has_other_scheme = !odd && scheme != SCHEME_BCD_EVEN;
+		addr->other_scheme = addr->has_other_scheme ? scheme : 0;
 	}
 	if (fields & GT_NATURE) {
 		if (!(fields & GT_PLAN))
@@ -147,6 +151,7 @@ static int title_encode(uint8_t *out, uint8_t fields, const struct sccp_addr *ad
 {
 	size_t count = strnlen(addr->digits, SCCP_GT_MAX_DIGITS);
 	bool odd = count % 2;
+	uint8_t bcd_scheme = odd ? SCHEME_BCD_ODD : SCHEME_BCD_EVEN;
 	uint8_t *at = out;
 
 	if (!fields)
@@ -154,7 +159,7 @@ static int title_encode(uint8_t *out, uint8_t fields, const struct sccp_addr *ad
 	if (fields & GT_TYPE)
 		*at++ = addr->translation_type;
 	if (fields & GT_PLAN)
-		*at++ = addr->numbering_plan << 4 | (odd ? SCHEME_BCD_ODD : SCHEME_BCD_EVEN);
+		*at++ = addr->numbering_plan << 4 | (addr->has_other_scheme ? addr->other_scheme : bcd_scheme);
 	if (fields & GT_NATURE)
 		*at++ = addr->nature | (odd && !(fields & GT_PLAN) ? NATURE_ODD : 0);
 	for (size_t i = 0; i < count; i++) {

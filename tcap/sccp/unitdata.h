@@ -41,6 +41,8 @@ struct sccp_addr {
 	uint8_t gti; /* global title indicator, as the variant numbers it; 0 is no title */
 	uint8_t translation_type;
 	uint8_t numbering_plan;
+	bool has_other_scheme; /* an encoding scheme that is not BCD, kept for the answer */
+	uint8_t other_scheme;
 	uint8_t nature;
 	uint32_t pc;
 	char digits[SCCP_GT_MAX_DIGITS + 1]; /* 0-9 and a-f, zeroed to the end */

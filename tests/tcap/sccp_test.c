@@ -37,6 +37,7 @@ TEST(each_title_format_is_read_and_written)
 		{ SS7_ITU, "0e9200112103", "123" },  { SS7_ITU, "129200120421cb", "12bc" },
 		{ SS7_ANSI, "859200112103", "123" }, { SS7_ANSI, "8b920302010a2143", "1234" },
 		{ SS7_ANSI, "129200120421", "12" }, /* international, so coded as ITU does */
+		{ SS7_ITU, "129200100421", "12" },  /* encoding scheme unknown */
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
