@@ -12,6 +12,8 @@
 #include "gw/store/mobile_records.h"
 #include "tcap/clock.h"
 
+#define BULK_PACE 1000 /* a few milliseconds of work */
+
 struct mobiles {
 	struct stat directory; /* of the file when it was loaded */
 };
@@ -86,6 +88,7 @@ static bool configure(struct gateway *gateway)
 static int start(struct gateway *gateway)
 {
 	gateway->mobiles = talloc_zero(gateway, struct mobiles);
+	mobility_pace_bulks(mapper_mobility(gateway->mapper), BULK_PACE);
 	if (!configure(gateway))
 		return gateway_fail(gateway, EXIT_BAD_CONFIG, config_line_of(gateway->config, "directory"),
 				    "the directory is of no use");

@@ -89,8 +89,8 @@ static void record_apply(struct mobility *mobility, struct record *record, enum 
 	record_changed(mobility, record);
 }
 
-static void record_raise(struct mobility *mobility, struct record *record, enum event_type type,
-			 const struct mobility_report *report)
+void record_raise(struct mobility *mobility, struct record *record, enum event_type type,
+		  const struct mobility_report *report)
 {
 	if (record)
 		record_apply(mobility, record, type, report);
@@ -98,9 +98,19 @@ static void record_raise(struct mobility *mobility, struct record *record, enum 
 		rate_ctr_inc2(mobility->counters, MOBILITY_CTR_NO_NUMBER);
 }
 
+/* Whatever is said of a mobile now comes after a BulkDeregistration that has yet to reach it. */
+static struct record *record_up_to_date(struct mobility *mobility, const struct mobile_id *id, int64_t now)
+{
+	struct record *record = record_get(mobility, id, now);
+
+	if (record)
+		bulk_settle(mobility, record);
+	return record;
+}
+
 void mobility_learn(struct mobility *mobility, const struct mobile_id *id, const struct number *number, int64_t now)
 {
-	struct record *record = number_known(number) ? record_get(mobility, id, now) : NULL;
+	struct record *record = number_known(number) ? record_up_to_date(mobility, id, now) : NULL;
 
 	if (record && record_learn(mobility, record, number))
 		record_changed(mobility, record);
@@ -127,7 +137,7 @@ static enum event_type registration_type(const struct record *record, const stru
 static void registration_take_effect(struct mobility *mobility, struct registration *registration, int64_t now)
 {
 	const struct mobility_report *report = &registration->report;
-	struct record *record = record_get(mobility, &report->id, now);
+	struct record *record = record_up_to_date(mobility, &report->id, now);
 
 	if (registration->type == EVENT_NONE) {
 		registration->type = registration_type(record, &report->node);
@@ -201,7 +211,7 @@ static struct registration *registration_find(struct mobility *mobility, mobilit
 
 mobility_ticket mobility_register(struct mobility *mobility, const struct mobility_report *report)
 {
-	struct record *record = record_get(mobility, &report->id, report->stamp.now);
+	struct record *record = record_up_to_date(mobility, &report->id, report->stamp.now);
 	struct registration *registration;
 
 	if (!record)
@@ -269,12 +279,13 @@ static void registrations_overtaken(struct mobility *mobility, struct record *re
 
 void mobility_raise(struct mobility *mobility, enum event_type type, const struct mobility_report *report)
 {
-	struct record *record = record_get(mobility, &report->id, report->stamp.now);
+	struct record *record = record_up_to_date(mobility, &report->id, report->stamp.now);
 
 	if (record && !llist_empty(&record->registrations)) {
 		record_learn(mobility, record, &report->number);
 		registrations_overtaken(mobility, record, &report->node);
-		record = record_get(mobility, &report->id, report->stamp.now); /* they may have joined it to another */
+		record = record_up_to_date(mobility, &report->id,
+					   report->stamp.now); /* they may have joined it to another */
 	}
 	record_raise(mobility, record, type, report);
 }
@@ -299,7 +310,7 @@ static bool cancellation_is_move(const struct record *record, const struct mobil
 
 void mobility_cancel(struct mobility *mobility, const struct mobility_report *report)
 {
-	struct record *record = record_get(mobility, &report->id, report->stamp.now);
+	struct record *record = record_up_to_date(mobility, &report->id, report->stamp.now);
 
 	if (record && cancellation_is_move(record, report))
 		record->cancelled = true;
@@ -307,31 +318,10 @@ void mobility_cancel(struct mobility *mobility, const struct mobility_report *re
 		record_raise(mobility, record, EVENT_UNREGNTWK, report);
 }
 
-static bool node_is(const struct serving_node *node, const struct serving_node *wanted)
-{
-	if (node->sender[0] && wanted->sender[0])
-		return !strcmp(node->sender, wanted->sender);
-	if (node->name[0] && wanted->name[0])
-		return !strcmp(node->name, wanted->name);
-	return wanted->address[0] && !strcmp(node->address, wanted->address);
-}
-
-void mobility_deregister_node(struct mobility *mobility, const struct mobility_report *report)
-{
-	struct node *node;
-
-	table_for_each(&mobility->nodes, node, entry) {
-		if (!node_is(&node->names, &report->node))
-			continue;
-		while (!llist_empty(&node->attached))
-			record_raise(mobility, llist_first_entry(&node->attached, struct record, at_node),
-				     EVENT_UNREGNTWK, report);
-	}
-}
-
 void mobility_tick(struct mobility *mobility, int64_t now)
 {
 	mobility->now = now;
+	bulks_step(mobility);
 	table_expire(&mobility->waiting, now);
 	table_expire(&mobility->overdue, now);
 	table_expire(&mobility->records, now);
@@ -340,6 +330,7 @@ void mobility_tick(struct mobility *mobility, int64_t now)
 
 void mobility_flush(struct mobility *mobility)
 {
+	bulks_raise(mobility, SIZE_MAX);
 	table_expire(&mobility->waiting, INT64_MAX / 2);
 	table_expire(&mobility->overdue, INT64_MAX / 2);
 }
@@ -364,6 +355,8 @@ struct mobility *mobility_alloc(void *ctx, void (*raise)(void *priv, struct even
 	mobility->gauges = gauges_create(mobility, &gauge_group);
 	table_init(&mobility->waiting, mobility, &waiting);
 	table_init(&mobility->overdue, mobility, &overdue);
+	INIT_LLIST_HEAD(&mobility->bulks);
+	mobility->bulk_pace = SIZE_MAX;
 	register_init(mobility);
 	talloc_set_destructor(mobility, mobility_destroy);
 	return mobility;

@@ -32,12 +32,15 @@ typedef uint64_t mobility_ticket;
 struct mobility *mobility_alloc(void *ctx, void (*raise)(void *priv, struct event *event), void *priv);
 /* Forgets the mobiles that are too many, a few at a time: call it again until it returns true. */
 bool mobility_set_limit(struct mobility *mobility, size_t mobiles);
+/* A BulkDeregistration then takes so many mobiles at a tick, and not all at once. Each mobile's events keep their
+ * order. */
+void mobility_pace_bulks(struct mobility *mobility, size_t mobiles);
 /* Takes the directory over, and frees the one before. It names the mobiles whose number traffic has not shown. */
 void mobility_set_directory(struct mobility *mobility, struct directory *directory);
 
 /* Call before each message, and about every second. Raises the registrations whose result is overdue. */
 void mobility_tick(struct mobility *mobility, int64_t now);
-/* The traffic has ended: raises every registration that still waits. */
+/* The traffic has ended: raises everything that still waits. */
 void mobility_flush(struct mobility *mobility);
 
 /* Traffic */

@@ -250,6 +250,7 @@ void record_attach(struct mobility *mobility, struct record *record, const struc
 		}
 	}
 	record->state = MOBILE_ATTACHED;
+	record->generation = record->node->generation;
 	llist_add_tail(&record->at_node, &record->node->attached);
 }
 

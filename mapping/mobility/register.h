@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Private to this folder: the tables behind struct mobility. register.c keeps the records, mobility.c the rules. */
+/* Private to this folder: the tables behind struct mobility. register.c keeps the records; mobility.c and bulk.c
+ * have the rules. */
 #pragma once
 
 #include <osmocom/core/rate_ctr.h>
@@ -23,6 +24,8 @@ struct node {
 	struct serving_node names;
 	struct llist_head attached;
 	size_t users;
+	struct bulk *bulk;  /* while mobiles are leaving */
+	uint8_t generation; /* counts its BulkDeregistrations */
 };
 
 /* There are millions, so they come from malloc: talloc's header would add half as much again. */
@@ -38,6 +41,7 @@ struct record {
 	int64_t moved;
 	int64_t since;
 	uint8_t state;
+	uint8_t generation; /* its node's, when it attached */
 	bool listed;
 	bool cancelled; /* the cancellation that belongs to its last move has been seen */
 	char number[MOBILE_NUMBER_SIZE];
@@ -56,11 +60,16 @@ struct mobility {
 	struct table nodes;
 	struct table waiting; /* registrations, for their result */
 	struct table overdue; /* those that took effect without it: it may yet bring the number */
+	struct llist_head bulks;
+	size_t bulk_pace;
+	int64_t next_bulk_step;
 	int64_t now;
 	mobility_ticket last_ticket;
 	struct rate_ctr_group *counters;
 	struct osmo_stat_item_group *gauges;
 };
+
+/* register.c */
 
 void register_init(struct mobility *mobility);
 void register_clear(struct mobility *mobility);
@@ -77,3 +86,16 @@ void record_attach(struct mobility *mobility, struct record *record, const struc
 void record_detach(struct record *record);
 /* Tells the store. */
 void record_changed(struct mobility *mobility, const struct record *record);
+
+/* mobility.c */
+
+/* Notes the new state, and raises the event. `record` may be NULL. */
+void record_raise(struct mobility *mobility, struct record *record, enum event_type type,
+		  const struct mobility_report *report);
+
+/* bulk.c */
+
+/* Each raises UNREGNTWK for mobiles that wait for it: so many, those whose turn it is, or this one. */
+void bulks_raise(struct mobility *mobility, size_t most);
+void bulks_step(struct mobility *mobility);
+void bulk_settle(struct mobility *mobility, struct record *record);

@@ -216,6 +216,37 @@ TEST(bulk_deregistration_takes_those_attached_at_the_node)
 	assert_happened("UNREGNTWK 551;UNREGNTWK 554;");
 }
 
+TEST(a_paced_bulk_deregistration_keeps_each_mobiles_order)
+{
+	attach(MIN, "A", "551");
+	attach(OTHER_MIN, "A", "552");
+	attach("2025550003", "A", "553");
+	attach("2025550004", "A", "554");
+	attach("2025550005", "A", "555");
+	happened[0] = '\0';
+	mobility_pace_bulks(mobility, 1);
+	mobility_deregister_node(mobility, about("", "A"));
+	assert_happened("UNREGNTWK 551;");
+	attach("2025550005", "A", "");
+	attach("2025550005", "A", "");
+	assert_happened("UNREGNTWK 552;UNREGNTWK 555;REG 555;LUSV 555;");
+	pass(20 * MSEC);
+	assert_happened("UNREGNTWK 553;");
+	mobility_flush(mobility);
+	assert_happened("UNREGNTWK 554;");
+}
+
+TEST(mobiles_that_wait_to_leave_can_be_forgotten)
+{
+	attach(MIN, "A", "551");
+	attach(OTHER_MIN, "A", "552");
+	mobility_pace_bulks(mobility, 1);
+	mobility_deregister_node(mobility, about("", "A"));
+	assert_true(mobility_set_limit(mobility, 0));
+	pass(SECOND);
+	assert_happened("REG 551;REG 552;UNREGNTWK 551;");
+}
+
 TEST(a_min_and_an_imsi_seen_together_are_one_mobile)
 {
 	const struct mobile_id imsi = { .imsi = IMSI };
@@ -321,6 +352,9 @@ int main(void)
 		cmocka_unit_test_setup_teardown(a_cancellation_at_the_serving_node_is_an_event, set_up, tear_down),
 		cmocka_unit_test_setup_teardown(bulk_deregistration_takes_those_attached_at_the_node, set_up,
 						tear_down),
+		cmocka_unit_test_setup_teardown(a_paced_bulk_deregistration_keeps_each_mobiles_order, set_up,
+						tear_down),
+		cmocka_unit_test_setup_teardown(mobiles_that_wait_to_leave_can_be_forgotten, set_up, tear_down),
 		cmocka_unit_test_setup_teardown(a_min_and_an_imsi_seen_together_are_one_mobile, set_up, tear_down),
 		cmocka_unit_test_setup_teardown(a_number_is_found_in_any_of_its_forms, set_up, tear_down),
 		cmocka_unit_test_setup_teardown(the_directory_names_a_mobile_until_traffic_does, set_up, tear_down),
