@@ -140,9 +140,13 @@ static bool offer(struct icw *icw, const struct event *event, const struct numbe
 {
 	const struct icw_trigger *trigger = trigger_find(icw, event->type, number);
 	struct line *line = line_find(icw, number);
-	bool ask_owner = line && line_is_online(line) && event_in(event->type, asking_events(icw)) &&
-			 event->cause != CAUSE_UNREACHABLE;
+	bool ask_owner = line && event_in(event->type, asking_events(icw)) && event->cause != CAUSE_UNREACHABLE;
 
+	if (ask_owner) {
+		/* After a change of rights, on_reconfigure() may not have come to this line yet. */
+		bindings_recheck(line);
+		ask_owner = line_is_online(line);
+	}
 	if (!ask_owner && !trigger)
 		return false;
 	line = line_get(icw, number);

@@ -1,5 +1,6 @@
 """Call waiting from the switch, through osmo-stp, and from an SCP, over UDP; with SIPp and baresip as the clients."""
 import contextlib
+import os
 import re
 import socket
 from pathlib import Path
@@ -304,6 +305,19 @@ def test_openssl_decrypts_an_invite_under_the_users_smime_policy(tmp_path):
     assert invite["Content-Type"].startswith("application/pkcs7-mime")
     opened = pki.openssl("cms", "-decrypt", "-inform", "DER", "-inkey", keys.key, data=invite.body)
     assert opened.startswith(b"Content-Type: multipart/mixed") and CALLER.encode() in opened
+
+
+def test_a_removed_user_is_not_invited_while_the_reload_goes_on(tmp_path):
+    [line], keys = new_lines(), pki.Certificate(tmp_path, "alice")
+    users = f"user alice\n password wonder\n allow * control\n smime certificate {keys.pem}\n smime encrypt"
+    os.mkfifo(tmp_path / "slow.csv")
+    with icw.network(tmp_path, users=users) as network, Client(network.gateway) as phone:
+        gateway = network.gateway
+        online(phone, line)
+        gateway.config.write_text(gateway.config.read_text().split(" user alice")[0] + " directory slow.csv\n")
+        gateway.console.socket.sendall(b"reload\r")
+        with open(tmp_path / "slow.csv", "w"):
+            assert network.instructions(line) == ["continue"] and phone.quiet(), phone.inbox
 
 
 @pytest.mark.parametrize("line, cause", [
