@@ -5,12 +5,16 @@
 #include <sys/eventfd.h>
 
 #include <osmocom/core/select.h>
+#include <osmocom/core/utils.h>
 
 #include "tcap/clock.h"
 #include "tcap/table.h"
 
 #define SLICE MSEC
 #define TURNS_AT_ONCE 4 /* a message is read in one turn, and its answer written in the next */
+/* The most time that the loop gets for each unit of the chore's. Under overload its turns are long, and a reload would
+ * crawl, with SIGTERM and the consoles waiting behind it. */
+#define LOOP_SHARE 4
 
 struct chore {
 	chore_turn_fn *turn; /* NULL outside a chore */
@@ -52,13 +56,16 @@ static bool give_turn(bool block)
 
 void chore_pause(void)
 {
-	if (!chore.turn || clock_now() < chore.pause_at)
+	int64_t start, end;
+
+	if (!chore.turn || (start = clock_now()) < chore.pause_at)
 		return;
 	for (int i = 0; chore.pause_at && i < TURNS_AT_ONCE; i++) {
 		if (!give_turn(false))
 			break;
 	}
-	chore.pause_at = clock_now() + SLICE;
+	end = clock_now();
+	chore.pause_at = end + OSMO_MAX(SLICE, (end - start) / LOOP_SHARE);
 }
 
 static void *job_run(void *priv)

@@ -15,7 +15,7 @@ typedef bool chore_turn_fn(void *priv, bool block);
 void chore_begin(chore_turn_fn *turn, void *priv);
 void chore_end(void);
 
-/* Call this often: once in a millisecond it lets the loop catch up. */
+/* Call this often: once in a millisecond it lets the loop catch up, or more rarely if that takes long. */
 void chore_pause(void);
 
 /* Runs `work` on a thread, and the loop until that is done. It may read the configuration, but must not log, count, or
