@@ -20,11 +20,13 @@
 static struct {
 	void (*made)(struct tls_connection *connection);
 	int bio_index, ssl_index;
-	BIO *newest_bio;
 	struct llist_head connections;
 	size_t count, sweep_at;
 	struct osmo_timer_list sweeper;
 } hook = { .connections = LLIST_HEAD_INIT(hook.connections) };
+
+/* Other threads make BIOs too, as when a reload reads certificates. */
+static __thread BIO *newest_bio;
 
 static uint64_t socket_cookie(int fd)
 {
@@ -84,14 +86,14 @@ static long forget_old_errors(BIO *bio, int operation, UNUSED const char *data, 
 static void bio_made(void *bio, UNUSED void *data, UNUSED CRYPTO_EX_DATA *all, UNUSED int index, UNUSED long argl,
 		     UNUSED void *argp)
 {
-	hook.newest_bio = bio;
+	newest_bio = bio;
 }
 
 /* sofia makes a connection's BIO, and straight after it the SSL. */
 static void ssl_made(void *ssl, UNUSED void *data, CRYPTO_EX_DATA *all, int index, UNUSED long argl, UNUSED void *argp)
 {
 	struct tls_connection *connection;
-	BIO *bio = hook.newest_bio;
+	BIO *bio = newest_bio;
 
 	if (hook.count >= hook.sweep_at)
 		sweep(NULL);

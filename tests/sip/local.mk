@@ -16,3 +16,4 @@ tests_sip_icw_test_SOURCES = tests/sip/icw_test.c $(SIP_RIG)
 
 check_PROGRAMS += tests/sip/url_test
 tests_sip_url_test_SOURCES = tests/sip/url_test.c $(SIP_RIG)
+check_PROGRAMS += tests/sip/tls_hook_test
