@@ -28,6 +28,7 @@ struct log_file {
 	struct log_target *target;
 	struct journal *journal; /* NULL with `blocking-io` */
 	int reopened;		 /* a descriptor, or a negative errno */
+	bool own_format;	 /* its block has lines about that */
 };
 
 static const struct rate_ctr_desc counters[] = {
@@ -42,6 +43,18 @@ static LLIST_HEAD(files);
 /* libosmovty's own. */
 static vty_command_fn *library_log_stderr, *library_log_file, *library_logging_enable;
 static int (*library_print_targets)(struct vty *vty);
+static struct {
+	const char *words;
+	vty_command_fn *run;
+} library_formats[] = {
+	{ .words = "logging color " },
+	{ .words = "logging timestamp " },
+	{ .words = "logging print extended-timestamp " },
+	{ .words = "logging print category " },
+	{ .words = "logging print category-hex " },
+	{ .words = "logging print level " },
+	{ .words = "logging print file " },
+};
 
 static void stderr_output(__attribute__((unused)) struct log_target *target, __attribute__((unused)) unsigned int level,
 			  const char *line)
@@ -60,6 +73,16 @@ static void set_format(struct log_target *target, bool with_time)
 	log_set_print_category(target, 1);
 	log_set_print_level(target, 1);
 	log_set_print_extended_timestamp(target, with_time);
+}
+
+static void set_library_format(struct log_target *target)
+{
+	log_set_use_color(target, 1);
+	log_set_print_filename2(target, LOG_FILENAME_PATH);
+	log_set_print_category_hex(target, 1);
+	log_set_print_category(target, 0);
+	log_set_print_level(target, 0);
+	log_set_print_extended_timestamp(target, 0);
 }
 
 /* The library leaves out these two where they are off, which is its default but not ours. */
@@ -200,6 +223,22 @@ static int logging_enable(struct cmd_element *element, struct vty *vty, int argc
 	return rc;
 }
 
+/* A `log file` block that words its own format counts on the library's defaults for the rest, as do files from an
+ * earlier `write`. Our extended timestamp would, for one, overrule its `logging timestamp`. */
+static int logging_format(struct cmd_element *element, struct vty *vty, int argc, const char *argv[])
+{
+	struct log_file *file = vty->type == VTY_FILE ? file_of(vty->index) : NULL;
+	size_t i = 0;
+
+	if (file && !file->own_format) {
+		file->own_format = true;
+		set_library_format(file->target);
+	}
+	while (!osmo_str_startswith(element->string, library_formats[i].words))
+		i++;
+	return library_formats[i].run(element, vty, argc, argv);
+}
+
 /* The library prints `blocking-io` for a target that has no queue. */
 static int print_targets(struct vty *vty)
 {
@@ -220,6 +259,8 @@ void log_targets_take_over_commands(void)
 	library_log_stderr = vty_replace_command(CONFIG_NODE, "log stderr", log_stderr);
 	library_log_file = vty_replace_command(CONFIG_NODE, "log file", log_file);
 	library_logging_enable = vty_replace_command(VIEW_NODE, "logging enable", logging_enable);
+	for (size_t i = 0; i < ARRAY_SIZE(library_formats); i++)
+		library_formats[i].run = vty_replace_command(CFG_LOG_NODE, library_formats[i].words, logging_format);
 	library_print_targets = vty_node_of(CFG_LOG_NODE)->func;
 	vty_node_of(CFG_LOG_NODE)->func = print_targets;
 }

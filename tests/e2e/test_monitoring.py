@@ -188,6 +188,15 @@ def test_a_log_file_has_the_last_line_before_the_exit(tmp_path):
     assert re.search(r"^\d+ DGW NOTICE stopping$", (tmp_path / "own.log").read_text(), re.M)
 
 
+def test_a_log_file_with_a_format_of_its_own_gets_nothing_added(tmp_path):
+    block = ("log file {folder}/%s\n logging filter all 1\n"
+             " logging color 0\n logging print file 0\n logging timestamp %d\n")
+    with Gateway(tmp_path, top=block % ("bare.log", 0) + block % ("timed.log", 1)):
+        pass
+    assert re.search(r"^<\w{4}> stopping$", (tmp_path / "bare.log").read_text(), re.M)
+    assert re.search(r"^\w{3} \w{3} [\d :]+ <\w{4}> stopping$", (tmp_path / "timed.log").read_text(), re.M)
+
+
 def test_systemd_is_told_of_the_start_a_reload_and_the_stop_and_gets_signs_of_life(tmp_path):
     gateway = Gateway(tmp_path)
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
