@@ -6,13 +6,14 @@ then prints. There, `...` is any text, or on a line of its own any lines.
 import contextlib
 import os
 import re
+import signal
 import socket
 import stat
 from pathlib import Path
 
 import pytest
 
-from harness import tree, wire
+from harness import sim, tree, wire
 from harness.gateway import ALICE, Console, Gateway
 from harness.net import wait_for
 from harness.sip import Client, spirits_body
@@ -196,6 +197,26 @@ def test_the_gateway_serves_while_a_reload_waits_for_a_file(tmp_path):
             directory.write("001010000000001,2025550143\n")
         assert "reloaded" in gateway.console.read_until(Console.PROMPT)
         assert "1 mobiles listed" in gateway.log()
+
+
+def test_a_reload_that_waits_withholds_events_and_outlives_its_console_and_signals(tmp_path):
+    os.mkfifo(tmp_path / "slow.csv")
+    sim.write(tmp_path / "call.pcap", "--protocol", "inap", "incoming")
+    with Gateway(tmp_path) as gateway, Client(gateway) as alice:
+        subscriptions = [alice.subscribe(spirits_body(("TAA", "2025550143"), persist=True)),
+                         alice.subscribe(event="dialog", uri="sip:2025550143@example.net")]
+        gateway.write_config("directory slow.csv", "user alice\n password wonder\n allow 1 calls")
+        gateway.console.socket.sendall(b"reload\r")
+        with open(tmp_path / "slow.csv", "w") as directory:
+            gateway.console.close()
+            gateway.feed(tmp_path / "call.pcap")
+            for last in (each.notify() for each in subscriptions):
+                assert (last.state, last.body) == ("terminated;reason=rejected", b"")
+            gateway.process.send_signal(signal.SIGHUP)
+            gateway.process.send_signal(signal.SIGTERM)
+            assert alice.quiet()
+            directory.write("001010000000001,2025550143\n")
+        assert gateway.process.wait(30) == 0 and gateway.log().count("reloaded") == 1
 
 
 def test_a_refused_reload_logs_no_password_and_no_whole_number(tmp_path):
