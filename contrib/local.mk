@@ -1,5 +1,6 @@
 EXTRA_DIST += \
 	contrib/check-bare-debian \
+	contrib/check-systemd \
 	contrib/completion/spirits.bash \
 	contrib/debian \
 	contrib/demo \
@@ -9,6 +10,7 @@ EXTRA_DIST += \
 	contrib/lint \
 	contrib/man/make-spirits-page \
 	contrib/quickstart \
+	contrib/systemd/check-in-guest \
 	contrib/systemd/spirits-gw.service.in
 
 dist_man_MANS = contrib/man/spirits-gw.8 contrib/man/spirits-gw.cfg.5
