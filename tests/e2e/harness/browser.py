@@ -93,16 +93,29 @@ class Browser:
         """Waits for the short animations."""
         self.evaluate("Promise.allSettled(document.getAnimations().filter(a => a.animationName).map(a => a.finished))")
 
-    def click(self, selector):
-        self.wait_text(selector)
+    def _try_click(self, selector):
+        """False if the page moved under the pointer. Such a click is swallowed."""
         self.settle()
         x, y = self.evaluate(f"""(e => {{
+            window.guard?.abort();
+            window.guard = new AbortController();
+            window.hit = false;
+            addEventListener("click", event => {{
+                if (!event.isTrusted || (hit = e.contains(event.target))) return;
+                event.preventDefault();
+                event.stopPropagation();
+            }}, {{capture: true, signal: guard.signal}});
             e.scrollIntoView({{block: "nearest"}});
             const box = e.getBoundingClientRect();
             return [box.x + box.width / 2, box.y + box.height / 2];
         }})(document.querySelector({selector!r}))""")
         for kind in ("mousePressed", "mouseReleased"):
             self.command("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
+        return self.evaluate("guard.abort(), hit")
+
+    def click(self, selector):
+        self.wait_text(selector)
+        wait_for(lambda: self._try_click(selector), f"a click to land on {selector}", 60)
 
     def type(self, selector, text):
         self.click(selector)
