@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* How the event loop waits. */
-#include <osmocom/core/talloc.h>
 #include <osmocom/core/timer.h>
 
 #include "gw/wait.h"
@@ -19,7 +18,6 @@ TEST(the_last_fraction_of_a_millisecond_before_a_timer_is_not_spun_through)
 	bool fired = false;
 	int turns;
 
-	assert_int_equal(osmo_ctx_init("wait_test"), 0);
 	osmo_timer_setup(&timer, on_timer, &fired);
 	osmo_timer_schedule(&timer, 0, 2900);
 	for (turns = 0; !fired; turns++)
