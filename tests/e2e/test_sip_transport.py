@@ -237,7 +237,12 @@ def test_connections_are_limited(tmp_path):
                 third.send(third.build("OPTIONS"))
                 assert is_closed(third.link)
             mute = [socket.create_connection(first.server) for _ in range(200)]
-            wait_for(lambda: first.request("OPTIONS") and len(select.select(mute, [], [], 0)[0]) > 150, "eviction")
+
+            def evicted():
+                """Mute connections go only while room is short, so whatever room they leave is taken again."""
+                mute.append(socket.create_connection(first.server))
+                return first.request("OPTIONS") and len(select.select(mute[:200], [], [], 0)[0]) > 150
+            wait_for(evicted, "eviction")
 
         def served():
             with Client(gateway, transport="tcp") as again:
