@@ -10,7 +10,6 @@
 
 #include <osmocom/core/talloc.h>
 
-#define UTF8_BOM "\xef\xbb\xbf"
 #define UTF8_NO_BREAK_SPACE "\xc2\xa0"
 #define UTF8_MAX_GROWTH 3
 

@@ -5,6 +5,7 @@
 #include <stddef.h>
 
 #define TEXT_FILE_MAX ((size_t)128 << 20)
+#define UTF8_BOM "\xef\xbb\xbf"
 
 /* Reads a whole file or pipe (`-` is standard input) into UTF-8 with LF line ends and no byte-order mark. It may be
  * saved as UTF-8, UTF-16 or Windows-1252, with LF, CRLF or CR. No-break spaces become spaces.

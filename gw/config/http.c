@@ -7,14 +7,8 @@
 
 static const char *set_listen(struct config_line *line)
 {
-	struct config_http *http = &line->config->http;
-	const char *cause = config_address(line, 0, &http->address);
-	struct sip_address address;
-
-	http->port = strtoul(line->argv[1], NULL, 10);
-	http->is_loopback =
-		!cause && sip_address_parse(&address, http->address, 0) && sip_address_is_loopback(&address);
-	return cause;
+	line->config->http.port = strtoul(line->argv[1], NULL, 10);
+	return config_address(line, 0, &line->config->http.address);
 }
 
 static const char *unset_listen(struct config_line *line)

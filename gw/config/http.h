@@ -5,7 +5,6 @@
 struct config_http {
 	const char *address; /* NULL: no port is opened */
 	unsigned int port;
-	bool is_loopback;
 	unsigned int address_connections; /* 0: no limit, since a proxy is one address for everybody */
 	const char *certificate;	  /* with `key`, the port speaks TLS */
 	const char *key;

@@ -14,7 +14,6 @@
 #include "gw/tool/command.h"
 
 #define TYPED_MAX 256
-#define UTF8_BOM "\xef\xbb\xbf"
 
 static char *first_line(void *ctx, FILE *in)
 {

@@ -145,11 +145,18 @@ bool session_controls(const struct session *session, const struct number *line)
 	return user_rights(session_user(session), line, false) & RIGHT_CONTROL;
 }
 
+static bool is_loopback(const char *text)
+{
+	struct sip_address address;
+
+	return sip_address_parse(&address, text, 0) && sip_address_is_loopback(&address);
+}
+
 static void warn_of_clear_text(struct web *web)
 {
 	const struct config *config = web->gateway->config;
 	const struct config_http *http = &config->http;
-	bool in_clear = config->icw_web_page && http->address && !http->is_loopback && !http->certificate;
+	bool in_clear = config->icw_web_page && http->address && !is_loopback(http->address) && !http->certificate;
 
 	if (in_clear && !web->in_clear)
 		LOGP(DGW, LOGL_NOTICE,
